@@ -1,0 +1,1 @@
+"""Radio spectrum coordination on a map."""

@@ -1,0 +1,1 @@
+"""Radio calculations: numbers in, numbers out."""

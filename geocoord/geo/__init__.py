@@ -1,0 +1,1 @@
+"""Geometry on WGS84, orbits, borders, terrain and population; no radio."""

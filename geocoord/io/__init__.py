@@ -1,0 +1,1 @@
+"""Station readers, exporters and the report."""

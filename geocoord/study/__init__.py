@@ -1,0 +1,1 @@
+"""The validated data model of a study and its file format."""
