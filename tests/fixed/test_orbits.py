@@ -1,0 +1,183 @@
+import json
+import pickle
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+
+from geocoord.geo import orbits
+
+# Vanguard 1, the first case of Vallado et al., "Revisiting Spacetrack Report #3" (2006).
+FIRST = "1 00005U 58002B   00179.78495062  .00000023  00000-0  28098-4 0  4753"
+SECOND = "2 00005  34.2682 348.7242 1859667 331.7664  19.3264 10.82419157413667"
+OMM = {
+    "OBJECT_NAME": "VANGUARD 1",
+    "NORAD_CAT_ID": 5,
+    "EPOCH": "2000-06-27T18:50:19.733568",
+    "MEAN_MOTION": 10.82419157,
+    "ECCENTRICITY": 0.1859667,
+    "INCLINATION": 34.2682,
+    "RA_OF_ASC_NODE": 348.7242,
+    "ARG_OF_PERICENTER": 331.7664,
+    "MEAN_ANOMALY": 19.3264,
+    "BSTAR": 2.8098e-5,
+}
+
+
+def tle(number="00005", second=SECOND):
+    """The element set above without check digits, so that it can be edited."""
+    return "\n".join(line[:2] + number + line[7:68] for line in (FIRST, second))
+
+
+def test_sgp4_matches_the_published_state():
+    vanguard = orbits.parse_elements(f"{FIRST}\n{SECOND}")
+    x, y, z = vanguard.positions_km(vanguard.epoch, [360 * 60])[0, 0]
+    # The paper's TEME position at 360 min; the Earth's turning leaves these two unchanged.
+    assert np.hypot(x, y) == pytest.approx(np.hypot(-7154.03120202, -3783.17682504), abs=1e-3)
+    assert z == pytest.approx(-3536.19412294, abs=1e-3)
+
+
+@pytest.mark.parametrize("layout", ["tle", "omm.json"])
+@pytest.mark.parametrize("fleet", ["globalstar", "iridium-NEXT", "orbcomm", "inmarsat"])
+def test_look_angles_match_skyfield(shared, fleet, layout):
+    from skyfield.api import EarthSatellite, load, wgs84
+
+    path = shared / "real" / "orbits" / f"{fleet}.{layout}"
+    text = path.read_text()
+    scale = load.timescale()
+    if layout == "tle":
+        lines = text.splitlines()
+        peers = [EarthSatellite(*lines[i + 1 : i + 3], ts=scale) for i in range(0, len(lines), 3)]
+    else:
+        peers = [EarthSatellite.from_omm(scale, record) for record in json.loads(text)]
+    seconds = np.arange(0, 86400, 120.0)
+    times = scale.utc(2026, 4, 28, 0, 0, seconds)
+    place = wgs84.latlon(44.3, -71.3, 600)
+
+    positions = orbits.parse_elements(text, path.name).positions_km(datetime(2026, 4, 28), seconds)
+    azimuth, elevation, range_km = orbits.look_angles(positions, 44.3, -71.3, 600)
+
+    assert len(positions) == len(peers)
+    worst_deg = 0.0
+    for index, peer in enumerate(peers):
+        up, around, distance = (peer - place).at(times).altaz()
+        across = ((azimuth[index] - around.degrees + 180) % 360 - 180) * np.cos(up.radians)
+        worst_deg = max(worst_deg, np.hypot(across, elevation[index] - up.degrees).max())
+        np.testing.assert_allclose(range_km[index], distance.km, atol=0.5, rtol=0)
+    print(f"{path.name}: {worst_deg:.4f} degrees")
+    assert worst_deg < 0.05
+
+
+@pytest.mark.parametrize(
+    ("field", "number"), [("A0000", 100000), ("T0000", 270000), ("Z9999", 339999), ("  511", 511)]
+)
+def test_catalogue_numbers_that_are_not_five_digits(field, number):
+    assert orbits.parse_elements(tle(field)).numbers == (number,)
+
+
+def test_omm_keeps_a_nine_digit_number():
+    loaded = orbits.parse_elements(json.dumps([OMM | {"NORAD_CAT_ID": 999100101}]))
+    assert loaded.numbers == (999100101,)
+    assert np.isfinite(loaded.positions_km(loaded.epoch, [0, 60])).all()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        json.dumps(OMM),
+        ",".join(OMM) + "\r\n" + ",".join(map(str, OMM.values())),
+        "CCSDS_OMM_VERS = 2.0\n" + "\n".join(f"{key} = {value}" for key, value in OMM.items()),
+        "<omm><segment>" + "".join(f"<{k}>{v}</{k}>" for k, v in OMM.items()) + "</segment></omm>",
+        f"\ufeff0 VANGUARD 1  \r\n{FIRST}\r\n{SECOND}\r\n\r\nVANGUARD 1\n{FIRST}\n{SECOND}",
+    ],
+    ids=["json", "csv", "kvn", "xml", "tle listed twice"],
+)
+def test_every_layout_gives_the_same_orbit(text):
+    expected = orbits.parse_elements(tle())
+    loaded = pickle.loads(pickle.dumps(orbits.parse_elements(text)))
+    assert loaded.names == ("VANGUARD 1",)
+    np.testing.assert_allclose(
+        loaded.positions_km(expected.epoch, [0, 9000]),
+        expected.positions_km(expected.epoch, [0, 9000]),
+        atol=1e-3,
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "holds no element sets"),
+        (f"SAT\n{FIRST}", "line 2: the second line"),
+        (f"SAT\n{SECOND}", "line 2: the first line"),
+        (f"SAT\n{FIRST}\n{SECOND}\nNEXT", "line 4: no element set follows"),
+        (f"{FIRST}\n{SECOND[:50]}", "line 2: has 50 characters"),
+        (f"{FIRST}\n{SECOND.replace('34.2', '35.2')}", "line 2: the check digit"),
+        (tle(second=SECOND.replace("34.2", "3x.2")), "line 2: cannot read '3x.2682' as the incl"),
+        (tle("I0000"), "line 1: cannot read 'I0000'"),
+        ("id,lat\n1,2\n", "line 2: expected the first line"),
+        ('[\n{"EPOCH": ', "line 2: not valid JSON"),
+        (json.dumps([OMM, OMM | {"EPOCH": None}]), "record 2: EPOCH is missing"),
+        (json.dumps([OMM | {"ECCENTRICITY": 1.5}]), "record 1: the eccentricity"),
+        (json.dumps([OMM | {"INCLINATION": float("nan")}]), "record 1: cannot read 'nan'"),
+        (json.dumps([OMM | {"MEAN_ELEMENT_THEORY": "DSST"}]), "only SGP4"),
+    ],
+)
+def test_a_bad_file_is_refused_by_name_and_line(text, message):
+    with pytest.raises(ValueError, match=f"^fleet.txt.*{message}"):
+        orbits.parse_elements(text, "fleet.txt")
+
+
+def test_a_decayed_satellite_is_named():
+    falling = OMM | {"OBJECT_NAME": "LOW", "NORAD_CAT_ID": 6, "MEAN_MOTION": 16.2, "BSTAR": 0.01}
+    fleet = orbits.parse_elements(json.dumps([OMM, falling | {"ECCENTRICITY": 0.001}]))
+    seconds = np.arange(60) * 86400
+    assert list(fleet.failures(fleet.epoch, seconds)) == [1]
+    with pytest.raises(ValueError, match="LOW has decayed"):
+        fleet.states(fleet.epoch, seconds)
+    assert np.isfinite(fleet.select([0]).positions_km(fleet.epoch, seconds)).all()
+
+
+def test_j2_keeps_a_sun_synchronous_orbit_in_step_with_the_sun():
+    # Landsat 8: 705 km and 98.2 degrees. Its node comes back to the same longitude each solar day.
+    landsat = orbits.walker(1, 1, 0, 705, 98.2)
+    positions, velocities = landsat.states(landsat.epoch, [30 * 86400])
+    spin = np.cross([0, 0, orbits.EARTH_ROTATION_RAD_PER_S], positions[0, 0])
+    pole = np.cross(positions[0, 0], velocities[0, 0] + spin)
+    # Without J2 it would be 29.6 degrees out.
+    assert np.degrees(np.arctan2(pole[0], -pole[1])) == pytest.approx(0, abs=0.2)
+
+
+def test_walker_spacing_and_phasing():
+    fleet = orbits.walker(48, 8, 1, 1414, 52, epoch=datetime(2026, 3, 1, tzinfo=UTC))
+    positions = fleet.positions_km(fleet.epoch, [0])[:, 0]
+    np.testing.assert_allclose(positions[0], [7792.137, 0, 0], atol=1e-6)
+    assert np.linalg.norm(positions[1] - positions[0]) == pytest.approx(7792.137)  # a hexagon
+    assert positions[6, 2] == pytest.approx(7792.137 * np.sin(np.radians([7.5, 52])).prod())
+    with pytest.raises(ValueError, match="multiple of planes"):
+        orbits.walker(50, 8, 1, 1414, 52)
+
+
+@pytest.mark.parametrize(
+    "fleet",
+    [orbits.walker(6, 3, 1, 780, 86.4, 180), orbits.parse_elements(tle())],
+    ids=["walker", "sgp4"],
+)
+def test_velocity_is_the_rate_of_change_of_position(fleet):
+    positions, velocities = fleet.states(fleet.epoch, [999.5, 1000, 1000.5])
+    np.testing.assert_allclose(positions[:, 2] - positions[:, 0], velocities[:, 1], atol=2e-3)
+
+
+def test_geostationary_satellites_stand_still():
+    fleet = orbits.geostationary([-98, 25])
+    lat, lon, altitude_km = orbits.subpoints(fleet.positions_km(datetime(2031, 5, 5), [0, 4e4]))
+    np.testing.assert_allclose(lon, [[-98, -98], [25, 25]])
+    np.testing.assert_allclose(lat, 0)
+    np.testing.assert_allclose(altitude_km, 35786, atol=0.1)
+
+
+def test_subpoints_undo_ecef():
+    rng = np.random.default_rng(1)
+    lat = np.append(rng.uniform(-90, 90, 200), [90, -90])
+    lon, height_km = rng.uniform(-180, 180, 202), rng.uniform(0, 4e4, 202)
+    found = orbits.subpoints(orbits.ecef_km(lat, lon, 1000 * height_km))
+    np.testing.assert_allclose(found, [lat, lon, height_km], atol=1e-6)
