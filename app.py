@@ -1,0 +1,3 @@
+from geocoord.ui.page import main
+
+main()
