@@ -1,0 +1,211 @@
+"""Run a study's analyses, and keep the results that an edit has not touched."""
+
+import importlib
+import pickle
+from collections.abc import Iterator, Mapping, MutableMapping, Sequence
+from dataclasses import dataclass, replace
+from threading import Lock
+from types import ModuleType
+from typing import Any
+
+from geocoord.analyses import regions
+from geocoord.analyses.result import Layer, Result
+from geocoord.analyses.scene import Contents, Question, Scene
+from geocoord.analyses.work import Work
+from geocoord.study.errors import InputError
+from geocoord.study.methods import Analysis
+from geocoord.study.model import Study
+
+_PIECE_BYTES = 200_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Results(Mapping[str, Result]):
+    """The result of each analysis by id, with the study that they came from.
+
+    Attributes
+    ----------
+    zones : Layer
+        The study's zones, with their areas and countries.
+    borders_note : str
+        Whose borders name the countries; every export repeats it.
+    """
+
+    contents: Contents
+    by_id: Mapping[str, Result]
+    zones: Layer
+    borders_note: str
+
+    @property
+    def study(self) -> Study:
+        """The study that was run."""
+        return self.contents.study
+
+    def __getitem__(self, id: str) -> Result:
+        return self.by_id[id]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.by_id)
+
+    def __len__(self) -> int:
+        return len(self.by_id)
+
+
+class _Pieces(MutableMapping[bytes, Any]):
+    """Finished pieces, pickled; the longest unused go when they pass a size."""
+
+    def __init__(self) -> None:
+        self._kept: dict[bytes, bytes] = {}
+        self._size = 0
+        self._lock = Lock()
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._kept
+
+    def __getitem__(self, key: bytes) -> Any:
+        with self._lock:
+            self._kept[key] = packed = self._kept.pop(key)
+        return pickle.loads(packed)
+
+    def __setitem__(self, key: bytes, value: Any) -> None:
+        packed = pickle.dumps(value)
+        with self._lock:
+            self._size += len(packed) - len(self._kept.get(key, b""))
+            self._kept[key] = packed
+            while self._size > _PIECE_BYTES:
+                del self[next(iter(self._kept))]
+
+    def __delitem__(self, key: bytes) -> None:
+        self._size -= len(self._kept.pop(key))
+
+    def __iter__(self) -> Iterator[bytes]:
+        return iter(self._kept)
+
+    def __len__(self) -> int:
+        return len(self._kept)
+
+
+class _Stale(Exception):
+    """A result that another depends on is out of date."""
+
+
+class Cache:
+    """The last result of each analysis, with what it was computed from."""
+
+    def __init__(self) -> None:
+        self.pieces = _Pieces()
+        self._kept: dict[str, tuple[Result, dict[Question, Any]]] = {}
+
+    def keep(self, id: str, result: Result, scene: Scene) -> None:
+        """Remember a result and all that its analysis read."""
+        self._kept[id] = (result, scene.answers)
+
+    def last(self, id: str) -> Result | None:
+        """Return the last result of an analysis, stale or not."""
+        return self._kept[id][0] if id in self._kept else None
+
+    def fresh(self, contents: Contents, id: str) -> Result | None:
+        """Return the last result of an analysis if nothing that it read has changed since."""
+
+        def fresh_or_stale(other: str) -> Result:
+            if (found := self.fresh(contents, other)) is None:
+                raise _Stale
+            return found
+
+        if id not in self._kept:
+            return None
+        result, answers = self._kept[id]
+        scene = Scene(contents, result_of=fresh_or_stale)
+        try:
+            unchanged = all(scene.ask(question) == old for question, old in answers.items())
+        except _Stale:
+            return None
+        return result if unchanged else None
+
+
+def run(
+    contents: Contents,
+    *,
+    only: Sequence[str] | None = None,
+    work: Work | None = None,
+    cache: Cache | None = None,
+) -> Results:
+    """Run every analysis, or `only` those named, reusing what `cache` still holds."""
+    runner = _Runner(contents, work or Work(), cache)
+    ids = list(contents.items["analysis"]) if only is None else only
+    return gather(contents, {id: runner.result(id) for id in ids})
+
+
+def gather(contents: Contents, by_id: Mapping[str, Result]) -> Results:
+    """Put results that are already there together with their study's zones."""
+    scene = Scene(contents)
+    return Results(contents, by_id, regions.zones(scene), regions.borders(scene).disclaimer)
+
+
+def can_probe(settings: Analysis) -> bool:
+    """Whether an analysis can show its working towards a point on the map."""
+    return hasattr(_module(settings), "probe")
+
+
+def probe(
+    contents: Contents, id: str, *, lat_deg: float, lon_deg: float, station: str | None = None
+) -> Result:
+    """Return the path and budget between a point and a station; the nearest by default."""
+    scene = Scene(contents, result_of=_Runner(contents, Work(), None).result)
+    settings = scene.item("analysis", id)
+    if not can_probe(settings):
+        raise InputError(f"analysis '{id}': {settings.method} has no path to a point to show")
+    if not (abs(lat_deg) <= 90 and abs(lon_deg) <= 180):
+        raise InputError("the point needs a latitude within ±90° and a longitude within ±180°")
+    return _call("probe", settings, scene, lat_deg=lat_deg, lon_deg=lon_deg, station=station)
+
+
+class _Runner:
+    def __init__(self, contents: Contents, work: Work, cache: Cache | None) -> None:
+        self._contents = contents
+        self._work = work
+        self._cache = cache
+        self._done: dict[str, Result] = {}
+        self._begun: list[str] = []
+
+    def result(self, id: str) -> Result:
+        if id not in self._done:
+            kept = self._cache.fresh(self._contents, id) if self._cache else None
+            self._done[id] = kept or self._compute(id)
+        return self._done[id]
+
+    def _compute(self, id: str) -> Result:
+        if id in self._begun:
+            loop = " → ".join([*self._begun[self._begun.index(id) :], id])
+            raise InputError(f"analyses wait for each other ({loop}): remove one reference")
+        self._begun.append(id)
+        pieces = self._cache.pieces if self._cache else None
+        scene = Scene(self._contents, self._work, self.result, pieces)
+        settings = scene.item("analysis", id)
+        scene.report(settings.name or settings.title, 0, 1)
+        result = _call("run", settings, scene)
+        self._begun.pop()
+        if self._cache:
+            self._cache.keep(id, result, scene)
+        return result
+
+
+def _module(settings: Analysis) -> ModuleType:
+    name = type(settings).__module__.rpartition(".")[2]
+    return importlib.import_module(f"geocoord.analyses.{name}")
+
+
+def _call(function: str, settings: Analysis, scene: Scene, **arguments: Any) -> Result:
+    try:
+        result = getattr(_module(settings), function)(settings, scene, **arguments)
+    except ValueError as error:  # core and geo refuse with this
+        raise InputError(f"analysis '{settings.id}': {error}") from error
+    inputs = {**settings.model_dump(mode="json"), **result.working.inputs}
+    return replace(
+        result,
+        id=settings.id,
+        method=settings.method,
+        title=result.title or settings.name or settings.title,
+        warnings=tuple(dict.fromkeys(result.warnings)),
+        working=replace(result.working, inputs=inputs),
+    )

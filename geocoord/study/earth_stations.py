@@ -1,0 +1,92 @@
+"""The ground side of a mobile-satellite system: MES populations and gateways."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from geocoord.study.areas import GIS_SUFFIXES, Area
+from geocoord.study.fields import Item, Station, latitude, longitude, setting
+from geocoord.study.land_mobile import height
+
+
+class MesPopulation(Item):
+    """Many like mobile earth stations, spread over a service area."""
+
+    eirp_dbw: float = setting(
+        9.0, "E.i.r.p.", "Of one terminal, towards the horizon.", unit="dBW", ge=-60, le=70
+    )
+    height_m: float = height(1.5)
+    active: int = setting(
+        128, "Active terminals", "The most that send at once in the service area.", ge=1
+    )
+    distribution: Literal["uniform", "population", "file"] = setting(
+        "uniform",
+        "Spread",
+        "Evenly, in proportion to the bundled population table, or by your own weights.",
+    )
+    area: Area | None = setting(
+        None, "Service area", "Where the terminals are. When empty, they are all round."
+    )
+    service_area_km2: float = setting(
+        12e6,
+        "Size of service area",
+        "Used when no area is on the map; the default is the beam of M.1039.",
+        unit="km²",
+        gt=0,
+        le=5.1e8,
+        advanced=True,
+    )
+    file: str | None = setting(
+        None,
+        "Weights file",
+        "Points or polygons that weight the spread.",
+        file=(*GIS_SUFFIXES, ".csv"),
+        advanced=True,
+    )
+    weight_field: str | None = setting(
+        None, "Weight column", "When empty, each feature counts alike.", advanced=True
+    )
+    frequency_mhz: float | None = setting(
+        None,
+        "Frequency",
+        "The centre of the uplink band. When empty, it is each victim's own.",
+        unit="MHz",
+        gt=0,
+        advanced=True,
+    )
+    band_mhz: float = setting(
+        1.0, "Shared band", "The width of the uplink band.", unit="MHz", gt=0, advanced=True
+    )
+    bandwidth_khz: float = setting(
+        4.0, "Carrier width", "Of one terminal's emission.", unit="kHz", gt=0, advanced=True
+    )
+
+    @model_validator(mode="after")
+    def _spread_is_defined(self) -> Self:
+        if (self.distribution == "file") != (self.file is not None):
+            raise ValueError("distribution = 'file' and a weights file go together: give both")
+        if self.distribution == "population" and self.area is None:
+            raise ValueError("distribution = 'population' needs an area: give one")
+        return self
+
+
+class Gateway(Station):
+    """A gateway earth station."""
+
+    lat_deg: float = latitude()
+    lon_deg: float = longitude()
+    frequency_mhz: float = setting(
+        150.0, "Frequency", "The centre of its uplink.", unit="MHz", gt=0, le=300_000
+    )
+    eirp_dbw: float = setting(
+        20.0,
+        "E.i.r.p.",
+        "Towards the horizon. The default is ours; M.1039 gives none.",
+        unit="dBW",
+        ge=-60,
+        le=100,
+    )
+    height_m: float = height(5.0)
+    bandwidth_khz: float = setting(
+        50.0, "Carrier width", "Of its emission.", unit="kHz", gt=0, advanced=True
+    )

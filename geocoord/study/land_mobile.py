@@ -1,0 +1,64 @@
+"""Land mobile base stations and their mobiles. Defaults are our M.1039 Annex 1 worked example."""
+
+from typing import Any
+
+from geocoord.study.antenna import Antenna
+from geocoord.study.fields import Model, Station, latitude, longitude, setting
+
+
+def height(default: float) -> Any:
+    """Declare an antenna height."""
+    return setting(default, "Antenna height", "Above the ground.", unit="m", gt=0, le=3000)
+
+
+def _power(default: float) -> Any:
+    return setting(default, "Power", "At the transmitter's output.", unit="dBW", ge=-60, le=70)
+
+
+def _feeder_loss(default: float) -> Any:
+    text = "Between the radio and its antenna."
+    return setting(default, "Feeder loss", text, unit="dB", ge=0, le=60, advanced=True)
+
+
+def _sensitivity(default: float) -> Any:
+    text = "The weakest wanted signal that the receiver can use."
+    return setting(default, "Sensitivity", text, unit="dBm", ge=-180, le=0, advanced=True)
+
+
+def _squelch(default: float) -> Any:
+    text = "The level that opens a waiting receiver."
+    return setting(default, "Squelch level", text, unit="dBm", ge=-180, le=0, advanced=True)
+
+
+class Mobile(Model):
+    """The land mobile stations that a base station serves."""
+
+    height_m: float = height(1.5)
+    power_dbw: float = _power(10.0)
+    gain_dbi: float = setting(0.0, "Gain", "The same all round.", unit="dBi", ge=-50, le=30)
+    feeder_loss_db: float = _feeder_loss(0.0)
+    sensitivity_dbm: float = _sensitivity(-110.0)
+    squelch_dbm: float = _squelch(-113.0)
+
+
+class BaseStation(Station):
+    """A land mobile base station."""
+
+    lat_deg: float = latitude()
+    lon_deg: float = longitude()
+    frequency_mhz: float = setting(
+        150.0, "Frequency", "The centre of its channel.", unit="MHz", gt=0, le=300_000
+    )
+    height_m: float = height(37.5)
+    power_dbw: float = _power(14.0)
+    channel_khz: float = setting(
+        25.0, "Channel width", "The spacing of its channel plan.", unit="kHz", gt=0, advanced=True
+    )
+    feeder_loss_db: float = _feeder_loss(2.0)
+    sensitivity_dbm: float = _sensitivity(-113.0)
+    squelch_dbm: float = _squelch(-116.0)
+    tone_squelch: bool = setting(
+        False, "Tone squelch", "A burst does not open a receiver that has it.", advanced=True
+    )
+    antenna: Antenna = setting(Antenna(), "Antenna", "Its pattern, gain and pointing.")
+    mobile: Mobile = setting(Mobile(), "Mobiles", "The stations that it serves.", advanced=True)

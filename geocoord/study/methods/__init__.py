@@ -1,0 +1,61 @@
+"""The settings of each method. Every `Analysis` subclass in this package is found by itself."""
+
+import importlib
+import pkgutil
+from functools import cache
+from typing import Any, ClassVar
+
+from geocoord.study.errors import InputError, Problem, suggest
+from geocoord.study.fields import REQUIRED, Item, setting
+from geocoord.study.validation import build
+
+
+class Analysis(Item):
+    """The settings of one analysis.
+
+    A subclass narrows ``method`` to its own name with a `Literal` and a default. Its docstring
+    is its help. The module of the same name in `geocoord.analyses` runs it.
+
+    Attributes
+    ----------
+    title : str
+        The method's name in menus.
+    quick : bool
+        Whether the app reruns it after each edit without being asked.
+    """
+
+    title: ClassVar[str] = ""
+    quick: ClassVar[bool] = False
+
+    method: str = setting(REQUIRED, "Method", "Which calculation to run.")
+
+    def to_data(self) -> dict[str, Any]:
+        """Return the keys that were given, and always the method."""
+        return {"id": self.id, "method": self.method, **super().to_data()}
+
+
+@cache
+def methods() -> dict[str, type[Analysis]]:
+    """Return the settings model of each method, by name."""
+    found = {}
+    for entry in pkgutil.iter_modules(__path__):
+        module = importlib.import_module(f"{__name__}.{entry.name}")
+        for model in vars(module).values():
+            if isinstance(model, type) and issubclass(model, Analysis):
+                name = model.model_fields["method"].default
+                if isinstance(name, str):
+                    found[name] = model
+    return dict(sorted(found.items()))
+
+
+def by_method(data: Any) -> Any:
+    """Validate the data of an analysis against the model of the method that it names."""
+    if not isinstance(data, dict):
+        return data
+    name = data.get("method")
+    if not isinstance(name, str) or name not in methods():
+        fault = "is required" if name is None else f"unknown method '{name}'"
+        raise InputError.listing(
+            [Problem(("method",), f"{fault}. {suggest(str(name), methods())}")]
+        )
+    return build(methods()[name], data)
