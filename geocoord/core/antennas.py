@@ -1,0 +1,261 @@
+"""Antenna gain patterns: F.699-8, F.1245-3, F.1336-5 and measured cuts.
+
+Gains are in dBi and angles in degrees. Azimuth runs clockwise and elevation upwards.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from geocoord.core.checks import positive, within
+
+Array = NDArray[np.float64]
+
+_LIGHT_M_PER_US = 299.792458
+
+
+def off_axis_deg(
+    *,
+    azimuth_deg: ArrayLike,
+    elevation_deg: ArrayLike,
+    beam_azimuth_deg: ArrayLike,
+    beam_elevation_deg: ArrayLike,
+) -> Array:
+    """Return the angle between a direction and the axis of a beam, from 0 to 180."""
+    elevation, beam = np.radians(elevation_deg), np.radians(beam_elevation_deg)
+    turn = np.radians(np.subtract(azimuth_deg, beam_azimuth_deg))
+    # The haversine keeps its precision inside a narrow main lobe, where an arccosine does not.
+    haversine = (
+        np.sin((elevation - beam) / 2) ** 2
+        + np.cos(elevation) * np.cos(beam) * np.sin(turn / 2) ** 2
+    )
+    return np.degrees(2 * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))
+
+
+def antenna_frame_deg(
+    *,
+    azimuth_deg: ArrayLike,
+    elevation_deg: ArrayLike,
+    beam_azimuth_deg: ArrayLike,
+    beam_elevation_deg: ArrayLike,
+) -> tuple[Array, Array]:
+    """Return a direction's azimuth and elevation as a turned and tilted antenna sees them."""
+    elevation, tilt = np.radians(elevation_deg), np.radians(beam_elevation_deg)
+    turn = np.radians(np.subtract(azimuth_deg, beam_azimuth_deg))
+    level = np.cos(elevation) * np.cos(turn)
+    ahead = level * np.cos(tilt) + np.sin(elevation) * np.sin(tilt)
+    up = np.sin(elevation) * np.cos(tilt) - level * np.sin(tilt)
+    right = np.cos(elevation) * np.sin(turn)
+    return np.degrees(np.arctan2(right, ahead)), np.degrees(np.arcsin(np.clip(up, -1, 1)))
+
+
+def f699_gain_dbi(
+    *,
+    off_axis_deg: ArrayLike,
+    peak_gain_dbi: ArrayLike,
+    frequency_mhz: ArrayLike,
+    diameter_m: ArrayLike | None = None,
+) -> Array:
+    """Return the envelope of the side-lobe peaks of a fixed-link antenna.
+
+    Parameters
+    ----------
+    frequency_mhz : array_like
+        From 100 MHz to 70 GHz.
+    diameter_m : array_like, optional
+        Without it, the diameter follows from Gmax = 20 log(D/λ) + 7.7.
+
+    References
+    ----------
+    Rec. ITU-R F.699-8, recommends 2.1 to 2.3 and 3.
+    """
+    frequency = within("frequency_mhz (F.699)", frequency_mhz, 100, 70_000)
+    dish = _Dish.of(off_axis_deg, peak_gain_dbi, frequency, diameter_m)
+    low = frequency < 1000
+    if np.any(low & (dish.ratio <= 0.63)):
+        raise ValueError("below 1 GHz, F.699 needs a diameter above 0.63 wavelengths (3.7 dBi)")
+    log_ratio = np.log10(dish.ratio)
+    large = ~low & (dish.ratio > 100)
+    plateau_end = np.where(large, 15.85 * dish.ratio**-0.6, 100 / dish.ratio)
+    slope_end = np.where(low, 144.5 * dish.ratio**-0.2, 48.0)
+    slope = np.where(large, 32.0, 52 - 10 * log_ratio) - 25 * dish.log_angle
+    floor = np.where(low, -2 - 5 * log_ratio, np.where(large, -10.0, 10 - 10 * log_ratio))
+    return dish.gain_dbi(plateau_end, slope, slope_end, floor)
+
+
+def f1245_gain_dbi(
+    *,
+    off_axis_deg: ArrayLike,
+    peak_gain_dbi: ArrayLike,
+    frequency_mhz: ArrayLike,
+    diameter_m: ArrayLike | None = None,
+) -> Array:
+    """Return the average side-lobe gain of a fixed-link antenna, from 1 to 70 GHz.
+
+    This is the pattern for many interferers or moving ones. The arguments are those of
+    `f699_gain_dbi`.
+
+    References
+    ----------
+    Rec. ITU-R F.1245-3, recommends 2.
+    """
+    frequency = within("frequency_mhz (F.1245)", frequency_mhz, 1000, 70_000)
+    dish = _Dish.of(off_axis_deg, peak_gain_dbi, frequency, diameter_m)
+    log_ratio = np.log10(dish.ratio)
+    large = dish.ratio > 100
+    plateau_end = np.where(large, 12.02 * dish.ratio**-0.6, 0.0)
+    slope = np.where(large, 29.0, 39 - 5 * log_ratio) - 25 * dish.log_angle
+    return dish.gain_dbi(plateau_end, slope, 48.0, np.where(large, -13.0, -3 - 5 * log_ratio))
+
+
+def f1245_polarization_credit_db(
+    *,
+    off_axis_deg: ArrayLike,
+    peak_gain_dbi: ArrayLike,
+    frequency_mhz: ArrayLike,
+    diameter_m: ArrayLike | None = None,
+) -> Array:
+    """Return the gain that a linear antenna loses against a circularly polarised wave.
+
+    References
+    ----------
+    Rec. ITU-R F.1245-3, Note 7: 1.7 dB inside the 3 dB beamwidth, and nothing outside.
+    """
+    dish = _Dish.of(off_axis_deg, peak_gain_dbi, frequency_mhz, diameter_m)
+    return np.where(dish.angle < 35 / dish.ratio, 1.7, 0.0)
+
+
+@dataclass(frozen=True)
+class _Dish:
+    """What F.699 and F.1245 share: D/λ, the main lobe and the first side lobe."""
+
+    angle: Array
+    peak_dbi: Array
+    ratio: Array
+    side_lobe_dbi: Array
+
+    @classmethod
+    def of(
+        cls,
+        off_axis_deg: ArrayLike,
+        peak_gain_dbi: ArrayLike,
+        frequency_mhz: ArrayLike,
+        diameter_m: ArrayLike | None,
+    ) -> "_Dish":
+        angle = np.abs(within("off_axis_deg", off_axis_deg, -180, 180))
+        peak = within("peak_gain_dbi", peak_gain_dbi, -20, 90)
+        if diameter_m is None:
+            ratio = 10 ** ((peak - 7.7) / 20)
+        else:
+            ratio = positive("diameter_m", diameter_m) * np.asarray(frequency_mhz) / _LIGHT_M_PER_US
+        side_lobe = 2 + 15 * np.log10(ratio)
+        if np.any(peak < side_lobe):
+            raise ValueError(
+                "the peak gain is below the first side lobe of a dish of this size, "
+                f"{np.max(side_lobe):.1f} dBi; check the gain and the diameter"
+            )
+        return cls(angle, peak, ratio, side_lobe)
+
+    @property
+    def log_angle(self) -> Array:
+        return np.log10(np.maximum(self.angle, 1e-9))
+
+    def gain_dbi(
+        self, plateau_end: Array, slope: Array, slope_end: Array | float, floor: Array
+    ) -> Array:
+        main_end = 20 / self.ratio * np.sqrt(self.peak_dbi - self.side_lobe_dbi)
+        main = self.peak_dbi - 2.5e-3 * (self.ratio * self.angle) ** 2
+        gain = np.where(self.angle < slope_end, slope, floor)
+        gain = np.where(self.angle < plateau_end, self.side_lobe_dbi, gain)
+        return np.where(self.angle < main_end, main, gain)
+
+
+def f1336_omni_gain_dbi(
+    *,
+    elevation_deg: ArrayLike,
+    peak_gain_dbi: ArrayLike,
+    k: float = 0.7,
+    average: bool = False,
+    electrical_downtilt_deg: float = 0.0,
+) -> Array:
+    """Return the gain of an antenna that is omnidirectional in azimuth.
+
+    Parameters
+    ----------
+    k : float
+        The side-lobe level: 0.7 for typical antennas up to 3 GHz, else 0.
+    average : bool
+        Average side lobes instead of the envelope of their peaks.
+
+    References
+    ----------
+    Rec. ITU-R F.1336-5, recommends 2.1, 2.2 and 2.5.
+    """
+    peak = within("peak_gain_dbi", peak_gain_dbi, -20, 40)
+    within("k", k, 0, 1)
+    tilt = within("electrical_downtilt_deg", electrical_downtilt_deg, -89, 89)
+    lifted = within("elevation_deg", elevation_deg, -90, 90) + tilt
+    angle = 90 * np.abs(lifted) / (90 + np.where(lifted >= 0, tilt, -tilt))
+    x = angle / (107.6 * 10 ** (-0.1 * peak))
+    shoulder = np.log10(k + 1) / 1.2
+    if average:
+        main_end, plateau_end, drop = 1.0, np.sqrt(1.25 - shoulder), 15
+    else:
+        main_end, plateau_end, drop = np.sqrt(1 - shoulder), 1.0, 12
+    side = 10 * np.log10(np.where(x < plateau_end, 1.0, np.maximum(x, 1.0) ** -1.5) + k) - drop
+    return peak + np.where(x < main_end, -12 * x**2, side)
+
+
+def f1336_low_gain_dbi(*, off_axis_deg: ArrayLike, peak_gain_dbi: ArrayLike) -> Array:
+    """Return the gain of a directional antenna of up to about 20 dBi, at 1 to 3 GHz.
+
+    References
+    ----------
+    Rec. ITU-R F.1336-5, recommends 4.1.
+    """
+    angle = np.abs(within("off_axis_deg", off_axis_deg, -180, 180))
+    peak = within("peak_gain_dbi (F.1336, low gain)", peak_gain_dbi, 6, 40)
+    x = angle / np.sqrt(27000 * 10 ** (-0.1 * peak))
+    side = np.maximum(peak - 14 - 32 * np.log10(np.maximum(x / 1.9, 1.0)), -8.0)
+    return np.where(x < 1.08, peak - 12 * x**2, side)
+
+
+@dataclass(frozen=True)
+class MeasuredPattern:
+    """A horizontal and a vertical cut through the beam, as losses from the peak.
+
+    Horizontal angles run clockwise from the boresight. Vertical angles run downwards from the
+    horizon in front: 90 is the ground, 180 the horizon behind and 270 the zenith.
+    """
+
+    peak_gain_dbi: float
+    horizontal_deg: Array
+    horizontal_loss_db: Array
+    vertical_deg: Array
+    vertical_loss_db: Array
+    name: str = ""
+    frequency_mhz: float | None = None
+
+    def loss_db(self, *, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Array:
+        """Return the loss from the peak in a direction of the antenna's own frame.
+
+        How the cuts are joined is ours. The horizontal cut gives the level round the beam's own
+        elevation. The vertical cut adds its fall from that elevation: the front half ahead, the
+        back half behind, blended between. The sum is never below 0 or above the deepest value
+        in the file, so that two nulls do not add up to one that no antenna has.
+        """
+        azimuth, down = np.asarray(azimuth_deg, float), -np.asarray(elevation_deg, float)
+
+        def vertical(angle: ArrayLike) -> Array:
+            return np.interp(angle, self.vertical_deg, self.vertical_loss_db, period=360)
+
+        front_half = np.linspace(-90, 90, 721)
+        front_half = front_half[np.argsort(np.abs(front_half), kind="stable")]
+        beam = front_half[np.argmin(vertical(front_half))]
+        front = vertical(down) - vertical(beam)
+        back = vertical(180 - down) - vertical(180 - beam)
+        behind = (1 - np.cos(np.radians(azimuth))) / 2
+        level = np.interp(azimuth, self.horizontal_deg, self.horizontal_loss_db, period=360)
+        deepest = max(self.horizontal_loss_db.max(), self.vertical_loss_db.max())
+        return np.clip(level + (1 - behind) * front + behind * back, 0, deepest)
