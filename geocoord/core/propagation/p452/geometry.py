@@ -1,0 +1,124 @@
+"""What P.452 takes from a terrain profile, for every path along a set of radials."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from geocoord.core.checks import finite, positive, within
+
+Array = NDArray[np.float64]
+
+COASTAL, INLAND, SEA = 1, 2, 3
+#: The Recommendation wants at least four profile points, so this is the first end point.
+FIRST_END = 3
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """One value for each path. Short names are the symbols of P.452-18, Attachment 2.
+
+    Distances are in km, heights in m, slopes in mrad; t is the transmitter and r the receiver.
+    None of it depends on the frequency or the time percentage.
+    """
+
+    radius_km: float
+    distance_km: Array
+    hts: Array  # antennas above sea level
+    hrs: Array
+    slope_t: Array  # 1000 tan of the elevation of the horizon, or of the other end if in sight
+    slope_r: Array
+    dlt: Array  # distances to the horizons
+    dlr: Array
+    hstd: Array  # ends of the smooth surface for diffraction
+    hsrd: Array
+    hte: Array  # effective heights and roughness for ducting
+    hre: Array
+    hm: Array
+    obstruction_t: Array  # how far the ground rises above the direct ray, as a slope
+    obstruction_r: Array
+    edge_median: Array  # ν·√λ over the real profile, for the median and the β0 Earth radius
+    edge_beta: Array
+    smooth_median: Array  # the same over the smooth surface
+    smooth_beta: Array
+    omega: Array  # share of sea, and the longest runs of land and of inland
+    dtm: Array
+    dlm: Array
+    dct: Array  # distances over land to the sea; infinite on a path with none
+    dcr: Array
+
+    @property
+    def theta_t(self) -> Array:
+        """Elevation of the transmitter's horizon, in mrad."""
+        return 1000 * np.arctan(self.slope_t / 1000)
+
+    @property
+    def theta_r(self) -> Array:
+        """Elevation of the receiver's horizon, in mrad."""
+        return 1000 * np.arctan(self.slope_r / 1000)
+
+    def reversed(self) -> "Geometry":
+        """Return the same paths with the transmitter and the receiver exchanged."""
+        swapped = {}
+        for t, r in (
+            ("hts", "hrs"), ("slope_t", "slope_r"), ("dlt", "dlr"), ("hstd", "hsrd"),
+            ("hte", "hre"), ("obstruction_t", "obstruction_r"), ("dct", "dcr"),
+        ):  # fmt: skip
+            swapped[t], swapped[r] = getattr(self, r), getattr(self, t)
+        return replace(self, **swapped)
+
+
+def radial_geometry(
+    *,
+    distance_km: ArrayLike,
+    ground_m: ArrayLike,
+    zone: ArrayLike,
+    tx_height_m: float,
+    rx_height_m: float,
+    delta_n: float = 45.0,
+    clutter_m: ArrayLike = 0.0,
+    wanted: ArrayLike = True,
+) -> Geometry:
+    """Analyse the paths from a transmitter to many points on its radials.
+
+    Parameters
+    ----------
+    distance_km : array_like, shape (points,)
+        Rising from 0, and the same on each radial.
+    ground_m, clutter_m, zone : array_like, shape (radials, points)
+        Ground above sea level, clutter above ground, and 1 coastal, 2 inland or 3 sea.
+    wanted : array_like of bool, shape (radials, points)
+        The receivers. The first three points of a radial are never among them. The result
+        lists the others in row-major order.
+
+    References
+    ----------
+    Rec. ITU-R P.452-18, Annex 1, section 3.2 and Attachment 2.
+    """
+    from geocoord.core.propagation.p452 import _sweep
+
+    x = np.array(finite("distance_km", distance_km))
+    if x.ndim != 1 or len(x) <= FIRST_END or x[0] != 0 or np.any(np.diff(x) <= 0):
+        raise ValueError("distance_km must rise from 0 through at least 4 points")
+    zones = np.asarray(zone)
+    if not np.all((zones == COASTAL) | (zones == INLAND) | (zones == SEA)):
+        raise ValueError("zone must be 1 (coastal land), 2 (inland) or 3 (sea)")
+    layers = (
+        finite("ground_m", ground_m),
+        within("clutter_m", clutter_m, 0, 1000),
+        zones.astype(np.int8),
+        np.asarray(wanted, dtype=bool),
+    )
+    try:
+        shape = np.broadcast_shapes((1, len(x)), *(layer.shape for layer in layers))
+    except ValueError:
+        shape = ()
+    if len(shape) != 2:
+        raise ValueError("ground_m, clutter_m and zone need one value for each distance")
+    ground, clutter, zones, ends = (np.broadcast_to(layer, shape).copy() for layer in layers)
+    ends[:, :FIRST_END] = False
+    radius_km = 6371 * 157 / (157 - float(within("delta_n", delta_n, 0, 150)))
+    out = np.empty((len(_sweep.FIELDS), np.count_nonzero(ends)))
+    htg, hrg = positive("tx_height_m", tx_height_m), positive("rx_height_m", rx_height_m)
+    _sweep.sweep(x, ground, clutter, zones, ends, float(htg), float(hrg), radius_km, out)
+    return Geometry(radius_km, **dict(zip(_sweep.FIELDS, out, strict=True)))

@@ -1,0 +1,171 @@
+"""The losses by line of sight, diffraction, troposcatter and ducting, and their blend."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocoord.core.checks import finite, within
+from geocoord.core.propagation.p452.diffraction import delta_bullington_db
+from geocoord.core.propagation.p452.gases import path_attenuation_db_km
+from geocoord.core.propagation.p452.geometry import Array, Geometry
+
+_LN10 = float(np.log(10))
+
+
+@dataclass(frozen=True)
+class Losses:
+    """The working of each path, in dB. The comments give the symbols of P.452-18."""
+
+    beta0_percent: Array
+    free_space_db: Array  # Lbfsg, with gases
+    line_of_sight_db: Array  # Lb0p
+    line_of_sight_beta_db: Array  # Lb0β
+    sphere_db: Array  # Ldsph
+    median_diffraction_db: Array  # Ld50
+    diffraction_db: Array  # Ldp
+    ducting_db: Array  # Lba
+    blended_db: Array  # Lbam: everything but troposcatter
+    scatter_db: Array  # Lbs, less the antennas' coupling loss
+
+    def troposcatter_db(self, *, tx_gain_dbi: ArrayLike, rx_gain_dbi: ArrayLike) -> Array:
+        """Return Lbs for these gains towards the horizon."""
+        gains = finite("tx_gain_dbi", tx_gain_dbi) + finite("rx_gain_dbi", rx_gain_dbi)
+        return self.scatter_db + 0.051 * np.exp(0.055 * gains)
+
+    def total_db(self, *, tx_gain_dbi: ArrayLike, rx_gain_dbi: ArrayLike) -> Array:
+        """Return the basic transmission loss Lb."""
+        scatter = self.troposcatter_db(tx_gain_dbi=tx_gain_dbi, rx_gain_dbi=rx_gain_dbi)
+        return -_soft_maximum(-scatter, -self.blended_db, 5 / _LN10)
+
+
+def losses(
+    paths: Geometry,
+    *,
+    frequency_mhz: float,
+    time_percent: float,
+    mid_lat_deg: ArrayLike,
+    polarization: str = "horizontal",
+    n0: float = 325.0,
+    pressure_hpa: float = 1013.0,
+    temperature_c: float = 15.0,
+) -> Losses:
+    """Work out each mechanism on each path.
+
+    References
+    ----------
+    Rec. ITU-R P.452-18, Annex 1, sections 4.1 to 4.6.
+    """
+    f = float(within("frequency_mhz (P.452)", frequency_mhz, 100, 50_000)) / 1000
+    p = float(within("time_percent (P.452)", time_percent, 0.001, 50))
+    if polarization not in ("horizontal", "vertical"):
+        raise ValueError(f"polarization must be horizontal or vertical, not {polarization!r}")
+    vertical = polarization == "vertical"
+    n0 = float(within("n0", n0, 200, 500))
+    gas_by_sea_share, scatter_gas = path_attenuation_db_km(
+        f,
+        float(within("pressure_hpa", pressure_hpa, 100, 1200)),
+        float(within("temperature_c", temperature_c, -90, 60)) + 273.15,
+    )
+    d, omega = paths.distance_km, paths.omega
+    gas = gas_by_sea_share(omega if omega.any() else 0.0)
+    tau = 1 - np.exp(-4.12e-4 * paths.dlm**2.41)
+    beta0 = _beta0_percent(paths.dtm, tau, np.abs(within("mid_lat_deg", mid_lat_deg, -90, 90)))
+    weight = np.where(p > beta0, _inverse_normal(p / 100) / _inverse_normal(beta0 / 100), 1.0)
+
+    slant = np.sqrt(d**2 + ((paths.hts - paths.hrs) / 1000) ** 2)
+    free_space = 92.4 + 20 * np.log10(f * slant) + gas * slant
+    focusing = 2.6 * (1 - np.exp(-0.1 * (paths.dlt + paths.dlr)))
+    sight = free_space + focusing * np.log10(p / 50)
+    sight_beta = free_space + focusing * np.log10(beta0 / 50)
+
+    median, sphere = delta_bullington_db(paths, frequency_ghz=f, vertical=vertical, median=True)
+    diffraction = median
+    if p < 50:
+        rare, _ = delta_bullington_db(paths, frequency_ghz=f, vertical=vertical, median=False)
+        diffraction = median + weight * (rare - median)
+
+    theta_t, theta_r = paths.theta_t, paths.theta_r
+    scatter = (
+        190 + 25 * np.log10(f) - 2.5 * np.log10(f / 2) ** 2 - 0.15 * n0
+        - 10.1 * np.log10(50 / p) ** 0.7
+        + 20 * np.log10(d) + scatter_gas * d
+        + 0.573 * (1000 / paths.radius_km * d + theta_t + theta_r)
+    )  # fmt: skip
+    ducting = (
+        _duct_coupling_db(paths, theta_t, theta_r, f)
+        + _duct_time_db(paths, beta0, tau, p)
+        + gas * d
+    )
+
+    # Section 4.6.
+    over_land = (1 - omega) * diffraction
+    diffracted, diffracted_median = sight + diffraction, free_space + median
+    least = np.where(
+        p < beta0,
+        sight + over_land,
+        diffracted_median + (sight_beta + over_land - diffracted_median) * weight,
+    )
+    enhanced = _soft_maximum(ducting, sight, 2.5)
+    short = 0.5 * (1 - np.tanh(1.5 * (d - 20) / 20))
+    beyond = np.where(enhanced > diffracted, diffracted, enhanced + (diffracted - enhanced) * short)
+    clear = 0.5 * (1 - np.tanh(8 * paths.obstruction_t))
+    blended = beyond + (least - beyond) * clear
+    return Losses(
+        beta0, free_space, sight, sight_beta, sphere, median, diffraction, ducting, blended, scatter
+    )
+
+
+def _soft_maximum(a: Array, b: Array, scale: float) -> Array:
+    """Return scale·ln(exp(a/scale) + exp(b/scale)), without overflow."""
+    return np.maximum(a, b) + scale * np.log1p(np.exp(-np.minimum(np.abs(a - b) / scale, 50)))
+
+
+def _inverse_normal(x: Array | float) -> Array:
+    """Attachment 3."""
+    t = np.sqrt(-2 * np.log(np.maximum(x, 1e-6)))
+    above = 2.515516698 + t * (0.802853 + 0.010328 * t)
+    return above / (1 + t * (1.432788 + t * (0.189269 + 0.001308 * t))) - t
+
+
+def _beta0_percent(dtm: Array, tau: Array, lat_deg: Array) -> Array:
+    """Return how often the lapse rate near the ground exceeds 100 N-units/km, eq. (2) to (4)."""
+    land = np.exp(-_LN10 * dtm / (16 - 6.6 * tau)) + np.exp(-5 * _LN10 * (0.496 + 0.354 * tau))
+    log_mu1 = np.minimum(0.2 * np.log10(land), 0)
+    temperate = 1.67 - 0.015 * lat_deg + (0.065 + 0.0176 * lat_deg) * log_mu1
+    return np.exp(_LN10 * np.where(lat_deg <= 70, temperate, np.log10(4.17) + 1.3 * log_mu1))
+
+
+def _duct_coupling_db(paths: Geometry, theta_t: Array, theta_r: Array, f: float) -> Array:
+    """Return the terms of section 4.4 that do not vary with time."""
+    long_wave = 45.375 - 137 * f + 92.5 * f**2 if f < 0.5 else 0.0
+    loss = 102.45 + long_wave + 20 * np.log10(f * (paths.dlt + paths.dlr))
+    angle = 1000 / paths.radius_km * paths.distance_km
+    mostly_sea = paths.omega >= 0.75
+    for theta, horizon_km, coast_km, height_m in (
+        (theta_t, paths.dlt, paths.dct, paths.hts),
+        (theta_r, paths.dlr, paths.dcr, paths.hrs),
+    ):
+        shielding = np.maximum(theta - 0.1 * horizon_km, 0)
+        loss += 20 * np.log10(1 + 0.361 * shielding * np.sqrt(f * horizon_km))
+        loss += 0.264 * np.cbrt(f) * shielding
+        angle += theta - shielding
+        shore = np.flatnonzero(mostly_sea & (coast_km <= horizon_km) & (coast_km <= 5))
+        low = 1 + np.tanh(0.07 * (50 - height_m[shore]))
+        loss[shore] -= 3 * np.exp(-0.25 * coast_km[shore] ** 2) * low
+    return loss + 5e-5 * paths.radius_km * np.cbrt(f) * angle
+
+
+def _duct_time_db(paths: Geometry, beta0: Array, tau: Array, p: float) -> Array:
+    """Return A(p) of section 4.4. β is kept as a logarithm, since mountains make it tiny."""
+    d = paths.distance_km
+    alpha = np.maximum(-0.6 - 3.5e-9 * d**3.1 * tau, -3.4)
+    reach = 500 / paths.radius_km * (d / (np.sqrt(paths.hte) + np.sqrt(paths.hre))) ** 2
+    log_mu2 = np.minimum(alpha * np.log10(reach), 0)
+    between = np.minimum(d - paths.dlt - paths.dlr, 40)
+    log_mu3 = -4.6e-5 / _LN10 * np.maximum(paths.hm - 10, 0) * (43 + 6 * between)
+    log_beta = np.log10(beta0) + log_mu2 + log_mu3
+    decay = (9.51 - 4.8 * log_beta + 0.198 * log_beta**2) * 1e-6 * d**1.13
+    gamma = 1.076 * (2.0058 - log_beta) ** -1.012 * np.exp(-decay)
+    log_ratio = np.log10(p) - log_beta
+    return -12 + (1.2 + 3.7e-3 * d) * log_ratio + 12 * np.exp(_LN10 * gamma * log_ratio)
