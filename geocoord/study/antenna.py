@@ -1,12 +1,18 @@
 """Antennas of base stations and fixed links."""
 
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from geocoord.study.fields import Model, setting
 
-Pattern = Literal["omni", "f699", "f1245", "f1336", "msi"]
-_PATTERN_HELP = "How the gain falls away from the main beam."
-_GAIN_HELP = "Gain in the main beam."
+Pattern = Literal["omni", "f699", "f1245", "f1336", "f1336_low_gain", "msi"]
+_PATTERN_HELP = (
+    "omni: the same in every direction. f699 and f1245: a dish's peak and average side lobes. "
+    "f1336: all round, narrow in elevation. f1336_low_gain: a small directional antenna. "
+    "msi: a pattern file."
+)
+_GAIN_HELP = "Gain in the main beam. A pattern file gives its own."
 
 
 class Antenna(Model):
@@ -28,6 +34,24 @@ class Antenna(Model):
     file: str | None = setting(
         None, "Pattern file", "An MSI/Planet file.", file=(".msi", ".pln", ".txt")
     )
+    diameter_m: float | None = setting(
+        None,
+        "Diameter",
+        "For f699 and f1245. When empty, it follows from the gain.",
+        unit="m",
+        gt=0,
+        le=100,
+        advanced=True,
+    )
+    side_lobes: Literal["peak", "average"] = setting(
+        "peak", "Side lobes", "For f1336: average suits many interferers.", advanced=True
+    )
+
+    @model_validator(mode="after")
+    def _file_goes_with_msi(self) -> Self:
+        if (self.pattern == "msi") != (self.file is not None):
+            raise ValueError("pattern = 'msi' and a pattern file go together: give both or neither")
+        return self
 
 
 class LinkAntenna(Antenna):
