@@ -134,7 +134,7 @@ def line(lat_deg: ArrayLike, lon_deg: ArrayLike) -> BaseGeometry:
         raise ValueError("a line needs a list of at least two points")
     length_km, azimuth, _ = inverse(lat[:-1], lon[:-1], lat[1:], lon[1:])
     if not length_km.any():
-        return shapely.LineString(np.column_stack([wrap_lon(lon), lat]))
+        return shapely.LineString([(wrap_lon(lon[0]), lat[0])] * 2)
 
     def along(position: Floats) -> tuple[Floats, Floats]:
         leg = np.minimum(position.astype(int), len(length_km) - 1)
