@@ -1,0 +1,448 @@
+"""The probability that MES interfere with a land mobile receiver.
+
+Rec. ITU-R M.1039-3, Annex 3 §2. This module states the case, runs `trials` until the answer is as
+precise as asked, and sums them up.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, fields
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocoord.core.checks import Floats, finite, positive, within
+from geocoord.core.m1039 import channels
+from geocoord.core.m1039.crowds import Crowd, to_vectors, uniform_beam
+from geocoord.core.m1039.masks import Mask, default_mes_mask
+from geocoord.core.m1039.trials import GROUP, Model, Trials, literal_trials, weighted_trials
+from geocoord.core.propagation.m1039 import DISTANCE_RANGE_KM, MAX_HEIGHT_PRODUCT_M2
+
+Mapper = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
+
+BOLTZMANN_J_K = 1.38e-23
+BEAM_AREA_KM2 = 12e6
+PIECE_TRIALS = 512 * GROUP
+MOST_ACTIVE_MES = 10_000
+
+# C/(N+I) less the protection ratio. The steps shrink towards zero, where the curve has a cusp.
+_STEPS_DB = np.concatenate([np.geomspace(0.001, 0.8, 21), np.arange(1, 10, 0.5), np.arange(10, 41)])
+LEVELS_DB = np.concatenate([-_STEPS_DB[::-1], [0.0], _STEPS_DB])
+
+_SPREAD_POWERS = {"area": 0.5, "radius": 1.0}
+_FEWEST_EVENTS = 20
+_TRIALS_PER_SITE = 400
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    """The radio side of a simulation. The defaults are the example of Annex 3, Appendix 1.
+
+    Left as None, the IF bandwidth and the MES power follow Tables 2 and 3, the noise bandwidth is
+    the IF bandwidth, and the mask is `default_mes_mask`. `time_percent` applies to the paths from
+    the MES; the wanted signal stays at its median [ours].
+    """
+
+    channel_khz: float = 25.0
+    data_rate_kbps: float = 9.6
+    selection: str = "random"
+    receiver_spread: str = "area"
+    band_khz: float = 1000.0
+    if_bandwidth_khz: float | None = None
+    noise_bandwidth_khz: float | None = None
+    noise_temperature_k: float = 3890.0
+    protection_ratio_db: float = 10.7
+    receiver_height_m: float = 3.22
+    receiver_gain_dbi: float = 6.0
+    polarization_loss_db: float = 0.0
+    active_mes: int = 128
+    mes_eirp_w: float | None = None
+    mes_height_m: float = 1.5
+    mes_mask: Mask | None = None
+    time_percent: float = 50.0
+
+    def __post_init__(self) -> None:
+        for name in ("if_bandwidth_khz", "noise_bandwidth_khz", "mes_eirp_w"):
+            if getattr(self, name) is not None:
+                positive(name, getattr(self, name))
+        for name in ("channel_khz", "data_rate_kbps", "band_khz", "noise_temperature_k"):
+            positive(name, getattr(self, name))
+        for name in ("receiver_height_m", "mes_height_m"):
+            positive(name, getattr(self, name))
+        for name in ("protection_ratio_db", "receiver_gain_dbi", "polarization_loss_db"):
+            finite(name, getattr(self, name))
+        within("time_percent", self.time_percent, 1, 50)
+        within("active_mes", self.active_mes, 1, MOST_ACTIVE_MES)
+        if self.receiver_spread not in _SPREAD_POWERS:
+            raise ValueError(
+                f'receiver_spread must be "area" or "radius", not {self.receiver_spread!r}'
+            )
+
+    @property
+    def filter_khz(self) -> float:
+        """The IF bandwidth in use."""
+        return self.if_bandwidth_khz or channels.if_bandwidth_khz(self.channel_khz)
+
+    @property
+    def mask(self) -> Mask:
+        """The MES mask in use."""
+        return self.mes_mask or default_mes_mask(self.data_rate_kbps)
+
+    @property
+    def eirp_w(self) -> float:
+        """The MES e.i.r.p. in use."""
+        return self.mes_eirp_w or channels.mes_power_w(self.data_rate_kbps)
+
+    @property
+    def noise_w(self) -> float:
+        """kTB of eq. (39)."""
+        bandwidth_hz = 1e3 * (self.noise_bandwidth_khz or self.filter_khz)
+        return BOLTZMANN_J_K * self.noise_temperature_k * bandwidth_hz
+
+    @property
+    def beta_w_m4(self) -> float:
+        """β of eq. (39)."""
+        gain = 10 ** ((self.receiver_gain_dbi - self.polarization_loss_db) / 10)
+        return (self.mes_height_m * self.receiver_height_m) ** 2 * gain * self.eirp_w
+
+    def model(self, crowd: Crowd) -> Model:
+        """Return the case as trials need it."""
+        mobile = channels.centres_khz(band_khz=self.band_khz, spacing_khz=self.channel_khz)
+        mes = channels.mes_frequencies_khz(
+            band_khz=self.band_khz, channel_khz=self.channel_khz, selection=self.selection
+        )
+        offsets, index = np.unique(np.abs(mobile[:, None] - mes).round(6), return_inverse=True)
+        share = self.mask.share(offset_khz=offsets, bandwidth_khz=self.filter_khz)
+        return Model(
+            crowd=crowd,
+            active_mes=int(self.active_mes),
+            coupling_km4=share[index].reshape(len(mobile), -1)
+            * self.beta_w_m4
+            / self.noise_w
+            / 1e12,
+            time_percent=self.time_percent,
+            spread_power=_SPREAD_POWERS[self.receiver_spread],
+        )
+
+
+@dataclass(frozen=True)
+class Interference:
+    """The outcome of a simulation.
+
+    Attributes
+    ----------
+    probability, standard_error : float
+        The chance of interference in one half-second trial. Both are zero when `events` is, and
+        then only `interval` says anything.
+    interval : (float, float)
+        95 % confidence limits; with no event, zero and a one-sided upper bound.
+    level_db, cn_below, cni_below : ndarray
+        Levels, and the chance that C/N and C/(N+I) are below each.
+    site_probability, site_error, site_trials : ndarray
+        The same estimate for each transmitter site alone; NaN where no trial fell.
+    """
+
+    probability: float
+    standard_error: float
+    interval: tuple[float, float]
+    estimator: str
+    trials: int
+    events: int
+    level_db: Floats = field(repr=False)
+    cn_below: Floats = field(repr=False)
+    cni_below: Floats = field(repr=False)
+    site_probability: Floats = field(repr=False)
+    site_error: Floats = field(repr=False)
+    site_trials: Floats = field(repr=False)
+    warnings: tuple[str, ...]
+
+
+@dataclass
+class _Tally:
+    """Sums over trials, which add across pieces."""
+
+    trials: int
+    events: int
+    groups: int
+    total: float
+    group_squares: float
+    outside_range: Floats
+    worsened: Floats
+    by_site: Floats
+
+    def __add__(self, other: Self) -> "_Tally":
+        return _Tally(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
+
+    @property
+    def mean(self) -> float:
+        return self.total / self.trials
+
+    @property
+    def error(self) -> float:
+        variance = max(self.group_squares / self.groups - self.mean**2, 0.0)
+        return math.sqrt(variance / (self.groups - 1))
+
+
+@dataclass(frozen=True)
+class _Job:
+    case: Case
+    crowd: Crowd
+    sites: Floats
+    coverage_km: Floats
+    estimator: str
+    seed: int
+
+
+def lms_interference(
+    channel_khz: float = 25.0,
+    data_rate_kbps: float = 9.6,
+    selection: str = "random",
+    receiver_spread: str = "area",
+    noise_bandwidth_khz: float | None = None,
+    seed: int = 0,
+    *,
+    coverage_km: float = 20.0,
+    beam_area_km2: float = BEAM_AREA_KM2,
+    estimator: str = "fast",
+    relative_error: float = 0.01,
+    max_trials: int = 2_000_000,
+    **case: Any,
+) -> Interference:
+    """Simulate MES spread evenly over a beam, with the land mobile system at its centre.
+
+    Parameters
+    ----------
+    channel_khz, data_rate_kbps : float
+        The mobile channel plan and the MES rate (Tables 2 and 3).
+    selection : {"random", "interstitial"}
+        MES frequencies: on a 2.5 kHz raster, or midway between mobile channels.
+    receiver_spread : {"area", "radius"}
+        The receiver is spread evenly over the area of its coverage, or over the radius.
+    noise_bandwidth_khz : float, optional
+        The IF bandwidth by default. Eq. (44) uses 16 kHz for every plan.
+    estimator : {"fast", "literal"}
+        Importance sampling, or the Annex's own trials.
+    relative_error, max_trials
+        Stop when the standard error is this share of the probability, or after this many trials.
+    **case
+        Any other field of `Case`, such as `time_percent` or `active_mes`.
+
+    References
+    ----------
+    Rec. ITU-R M.1039-3, Annex 3 §2, eq. (39) [rebuilt] and (44).
+    """
+    positive("beam_area_km2", beam_area_km2)
+    return simulate(
+        Case(
+            channel_khz=channel_khz,
+            data_rate_kbps=data_rate_kbps,
+            selection=selection,
+            receiver_spread=receiver_spread,
+            noise_bandwidth_khz=noise_bandwidth_khz,
+            **case,
+        ),
+        uniform_beam(beam_area_km2),
+        lat_deg=0.0,
+        lon_deg=0.0,
+        coverage_km=coverage_km,
+        estimator=estimator,
+        relative_error=relative_error,
+        max_trials=max_trials,
+        seed=seed,
+    )
+
+
+def simulate(
+    case: Case,
+    crowd: Crowd,
+    *,
+    lat_deg: ArrayLike,
+    lon_deg: ArrayLike,
+    coverage_km: ArrayLike = 20.0,
+    estimator: str = "fast",
+    relative_error: float = 0.02,
+    max_trials: int = 2_000_000,
+    seed: int = 0,
+    mapper: Mapper = map,
+) -> Interference:
+    """Simulate any crowd of MES against mobile transmitters at equally likely sites.
+
+    Trials come in whole pieces of `PIECE_TRIALS`, each with its own seed, so the result does not
+    depend on how `mapper` shares them out.
+    """
+    if estimator not in ("fast", "literal"):
+        raise ValueError(f'estimator must be "fast" or "literal", not {estimator!r}')
+    positive("relative_error", relative_error)
+    positive("max_trials", max_trials)
+    sites, coverage = _sites(lat_deg, lon_deg, coverage_km)
+    job = _Job(case, crowd, sites, coverage, estimator, seed)
+    most = math.ceil(max_trials / PIECE_TRIALS)
+
+    tally = _run_piece(job, 0)
+    done, fewest = 1, math.ceil(len(sites) * _TRIALS_PER_SITE / PIECE_TRIALS)
+    while (wanted := min(max(_pieces_needed(tally, done, relative_error), fewest), most)) > done:
+        if estimator == "fast" and not tally.events and done >= 8:
+            break
+        tally = sum(mapper(partial(_run_piece, job), list(range(done, wanted))), tally)
+        done = wanted
+
+    if estimator == "fast" and not tally.events:
+        # Weighted trials that saw nothing bound nothing. Plain ones do.
+        return simulate(
+            case,
+            crowd,
+            lat_deg=lat_deg,
+            lon_deg=lon_deg,
+            coverage_km=coverage_km,
+            estimator="literal",
+            relative_error=relative_error,
+            max_trials=min(max_trials, 4 * PIECE_TRIALS),
+            seed=seed,
+            mapper=mapper,
+        )
+    return _summarise(job, tally, relative_error)
+
+
+def site_scores(
+    case: Case,
+    crowd: Crowd,
+    *,
+    lat_deg: Floats,
+    lon_deg: Floats,
+    coverage_km: float,
+    rng: np.random.Generator,
+) -> Floats:
+    """Return one fast trial's unbiased estimate for each site, to be averaged into a map."""
+    sites, coverage = _sites(lat_deg, lon_deg, coverage_km)
+    padded = np.arange(math.ceil(len(sites) / GROUP) * GROUP) % len(sites)
+    trials = weighted_trials(case.model(crowd), sites[padded], coverage[padded], rng)
+    return trials.score[: len(sites)]
+
+
+def _sites(lat_deg: ArrayLike, lon_deg: ArrayLike, coverage_km: ArrayLike) -> tuple[Floats, Floats]:
+    sites = to_vectors(within("lat_deg", lat_deg, -90, 90), finite("lon_deg", lon_deg))
+    sites = sites.reshape(-1, 3)
+    if not len(sites):
+        raise ValueError("at least one transmitter site is needed")
+    return sites, np.broadcast_to(positive("coverage_km", coverage_km), len(sites))
+
+
+def _pieces_needed(tally: _Tally, done: int, relative_error: float) -> int:
+    """Return the total that should reach the error, trusting an estimate only so far."""
+    if tally.events < _FEWEST_EVENTS:
+        return 2 * done
+    return min(math.ceil(done * (tally.error / tally.mean / relative_error) ** 2), 8 * done)
+
+
+def _run_piece(job: _Job, piece: int) -> _Tally:
+    fast = job.estimator == "fast"
+    rng = np.random.default_rng([job.seed, fast, piece])
+    site = rng.integers(len(job.sites), size=PIECE_TRIALS)
+    run = weighted_trials if fast else literal_trials
+    trials = run(job.case.model(job.crowd), job.sites[site], job.coverage_km[site], rng)
+    score = trials.score
+    groups = score.reshape(-1, GROUP if fast else 1).mean(axis=1)
+    nearest_km, farthest_km = DISTANCE_RANGE_KM
+    outside = (trials.strongest_km < nearest_km, trials.strongest_km > farthest_km)
+    return _Tally(
+        trials=PIECE_TRIALS,
+        events=int(np.count_nonzero(score)),
+        groups=len(groups),
+        total=float(score.sum()),
+        group_squares=float(np.sum(groups**2)),
+        outside_range=np.array([score[chosen].sum() for chosen in outside]),
+        worsened=_worsened(trials),
+        by_site=np.array([np.bincount(site, score**n, len(job.sites)) for n in (0, 1, 2)]),
+    )
+
+
+def _worsened(trials: Trials) -> Floats:
+    """Sum, for each level, the trials in which C/N is above it and C/(N+I) below.
+
+    The distribution of C/N is known exactly, so only this part is left to chance. Steered trials
+    serve the levels up to the protection ratio and plain ones those above.
+    """
+    cn_db = 10 * np.log1p(trials.margin) / np.log(10)
+
+    def crossings(in_ratio: Floats, weight: Floats) -> Floats:
+        cni_db = 10 * (np.log1p(trials.margin) - np.log1p(in_ratio)) / np.log(10)
+        first, last = (np.searchsorted(LEVELS_DB, level, "right") for level in (cni_db, cn_db))
+        weight, size = weight * (first < last), len(LEVELS_DB) + 1
+        return np.cumsum(np.bincount(first, weight, size) - np.bincount(last, weight, size))[:-1]
+
+    return np.where(
+        LEVELS_DB <= 0,
+        crossings(trials.in_ratio, trials.weight),
+        crossings(trials.plain_in_ratio, trials.plain_weight),
+    )
+
+
+def _summarise(job: _Job, tally: _Tally, relative_error: float) -> Interference:
+    power = _SPREAD_POWERS[job.case.receiver_spread]
+    cn_below = 1 - 10 ** (-np.maximum(LEVELS_DB, 0) / (40 * power))
+    cni_below = np.maximum.accumulate(cn_below + np.maximum(tally.worsened, 0) / tally.trials)
+    count, total, squares = tally.by_site
+    with np.errstate(invalid="ignore"):
+        site_mean = total / count
+        site_error = np.sqrt(np.maximum(squares / count - site_mean**2, 0) / count)
+    interval = _interval(job, tally)
+    return Interference(
+        # Weights can carry an estimate of a near certainty a little past one.
+        probability=min(tally.mean, 1.0),
+        standard_error=tally.error,
+        interval=interval,
+        estimator=job.estimator,
+        trials=tally.trials,
+        events=tally.events,
+        level_db=LEVELS_DB + job.case.protection_ratio_db,
+        cn_below=cn_below,
+        cni_below=np.minimum(cni_below, 1.0),
+        site_probability=np.minimum(site_mean, 1.0),
+        site_error=site_error,
+        site_trials=count,
+        warnings=tuple(_warnings(job.case, tally, interval[1], relative_error)),
+    )
+
+
+def _interval(job: _Job, tally: _Tally) -> tuple[float, float]:
+    """Return Clopper and Pearson's limits for counted events, and normal ones for weighted."""
+    from scipy.special import betaincinv
+
+    events, misses = tally.events, tally.trials - tally.events
+    if not events:
+        return 0.0, 1 - 0.05 ** (1 / tally.trials)
+    if job.estimator == "literal":
+        upper = betaincinv(events + 1, misses, 0.975) if misses else 1.0
+        return float(betaincinv(events, misses + 1, 0.025)), float(upper)
+    lower, upper = np.clip(tally.mean + 1.96 * tally.error * np.array([-1, 1]), 0, 1)
+    return float(lower), float(upper)
+
+
+def _warnings(case: Case, tally: _Tally, upper: float, relative_error: float) -> Iterable[str]:
+    heights = (case.mes_height_m, case.receiver_height_m)
+    if min(heights) < 1 or math.prod(heights) > MAX_HEIGHT_PRODUCT_M2:
+        yield (
+            "Eq. (31) holds for heights of at least 1 m whose product is at most 300 m². "
+            f"Eq. (39) was applied to {heights[0]:g} m and {heights[1]:g} m as they are."
+        )
+    if not tally.events:
+        yield (
+            f"No interference was seen in {tally.trials:,} plain trials. That does not make the "
+            f"probability zero: it is below {upper:.2g} with 95 % confidence."
+        )
+        return
+    if tally.error > relative_error * tally.mean:
+        yield (
+            f"After {tally.trials:,} trials the standard error is "
+            f"{100 * tally.error / tally.mean:.2g} % of the probability, not the "
+            f"{100 * relative_error:g} % asked for. Raise max_trials to go further."
+        )
+    wordings = ("nearer than 1 km", "farther than 600 km")
+    for share, where in zip(tally.outside_range / tally.total, wordings, strict=True):
+        if share >= 0.05:
+            yield (
+                f"{100 * share:.0f} % of the probability comes from MES {where}, "
+                "outside the range of eq. (31)."
+            )

@@ -1,0 +1,120 @@
+"""Emission masks: how a transmitter's power is spread about its carrier.
+
+Rec. ITU-R M.1039-3 draws its masks in Figs 12 and 13. The two default shapes here are ours.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocoord.core.checks import Floats
+
+# A share of the power so small that no sum over transmitters can notice it.
+_NEGLIGIBLE_SHARE = 1e-10
+
+
+class Mask(ABC):
+    """A power density that is symmetric about the carrier and integrates to one."""
+
+    @abstractmethod
+    def share_beyond(self, offset_khz: Floats) -> Floats:
+        """Return the share of the power above an offset of zero or more, on one side."""
+
+    @abstractmethod
+    def level_db(self, offset_khz: Floats) -> Floats:
+        """Return the density relative to its peak; minus infinity where nothing is emitted."""
+
+    @property
+    @abstractmethod
+    def reach_khz(self) -> float:
+        """The offset beyond which the emission is negligible."""
+
+    def share(self, *, offset_khz: ArrayLike, bandwidth_khz: float) -> Floats:
+        """Return the share of the power inside a band centred `offset_khz` from the carrier.
+
+        It is a difference of tails, so it keeps its precision far from the carrier.
+        """
+        offset = np.abs(np.asarray(offset_khz, dtype=np.float64))
+        near, far = offset - bandwidth_khz / 2, offset + bandwidth_khz / 2
+        tail = self.share_beyond(np.abs(near))
+        return np.maximum(np.where(near < 0, 1 - tail, tail) - self.share_beyond(far), 0.0)
+
+
+@dataclass(frozen=True)
+class RollOffMask(Mask):
+    """A density proportional to 1 / (1 + |offset / corner| ** order)."""
+
+    corner_khz: float
+    order: float
+
+    def share_beyond(self, offset_khz: Floats) -> Floats:
+        from scipy.special import betainc
+
+        density = 1 / (1 + (offset_khz / self.corner_khz) ** self.order)
+        return betainc(1 - 1 / self.order, 1 / self.order, density) / 2
+
+    def level_db(self, offset_khz: Floats) -> Floats:
+        return -10 * np.log10(1 + np.abs(offset_khz / self.corner_khz) ** self.order)
+
+    @property
+    def reach_khz(self) -> float:
+        return self.corner_khz * _NEGLIGIBLE_SHARE ** (-1 / (self.order - 1))
+
+
+class TableMask(Mask):
+    """A mask given as (offset in kHz, level in dB) points, joined by straight lines in dB.
+
+    The first offset is zero, an offset given twice makes a step, and nothing is emitted beyond
+    the last. Only differences between levels matter.
+    """
+
+    def __init__(self, points: Sequence[Sequence[float]]) -> None:
+        if len(points) < 2 or any(len(point) != 2 for point in points):
+            raise ValueError("a mask needs two or more [offset_khz, level_db] points")
+        table = np.asarray(points, dtype=np.float64)
+        if not np.all(np.isfinite(table)):
+            raise ValueError("a mask's offsets and levels must be finite")
+        offsets, levels = table.T
+        if offsets[0] != 0 or np.any(np.diff(offsets) < 0) or offsets[-1] == 0:
+            raise ValueError(
+                "a mask's offsets must start at 0 kHz and rise; give one side only, "
+                "since it is mirrored about the carrier"
+            )
+        if np.ptp(levels) > 300:
+            raise ValueError("a mask's levels must lie within 300 dB of each other")
+        self._offsets, self._levels = offsets, levels - levels.max()
+        segments = _area(np.diff(offsets), self._levels[:-1], self._levels[1:])
+        self._tails = np.append(np.cumsum(segments[::-1])[::-1], 0.0)
+
+    def share_beyond(self, offset_khz: Floats) -> Floats:
+        offset = np.minimum(offset_khz, self.reach_khz)
+        end = np.minimum(np.searchsorted(self._offsets, offset, "right"), len(self._offsets) - 1)
+        rest = _area(self._offsets[end] - offset, self.level_db(offset), self._levels[end])
+        return (rest + self._tails[end]) / (2 * self._tails[0])
+
+    def level_db(self, offset_khz: Floats) -> Floats:
+        return np.interp(np.abs(offset_khz), self._offsets, self._levels, right=-np.inf)
+
+    @property
+    def reach_khz(self) -> float:
+        return float(self._offsets[-1])
+
+
+def _area(width: Floats, start_db: Floats, end_db: Floats) -> Floats:
+    """Integrate a density that runs straight in dB across `width`."""
+    from scipy.special import exprel
+
+    return width * 10 ** (start_db / 10) * exprel((end_db - start_db) * np.log(10) / 10)
+
+
+def default_mes_mask(data_rate_kbps: float) -> Mask:
+    """Return our MES mask, 1 / (1 + |3 Δf / rate|⁷), which was chosen with Table 5 in view."""
+    return RollOffMask(corner_khz=data_rate_kbps / 3, order=7)
+
+
+def default_lms_mask(if_bandwidth_khz: float) -> Mask:
+    """Return our land mobile mask, 1 / (1 + |4 Δf / IF|¹⁰)."""
+    return RollOffMask(corner_khz=if_bandwidth_khz / 4, order=10)
