@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from geocoord.core.checks import Floats, finite, positive
+
 #: A name such as "4-PSK" or "64-QAM", or measured points of (C/N in dB, bit error ratio).
 Modulation = str | Sequence[tuple[float, float]]
 
@@ -95,7 +96,7 @@ def baseband(
     Eq. (8) and (10) leave a second with exactly 30 % of its blocks errored undecided. We count
     it as severely errored, as ITU-T G.826 does.
     """
-    _require_positive(bits_per_block=bits_per_block)
+    positive("bits_per_block", bits_per_block)
     ber = np.ravel(
         bit_error_ratio(
             cni_db, modulation, noise_bandwidth_hz=noise_bandwidth_hz, bit_rate_bps=bit_rate_bps
@@ -148,10 +149,9 @@ def bit_error_ratio(
     """
     from scipy.special import erfc
 
-    _require_positive(noise_bandwidth_hz=noise_bandwidth_hz, bit_rate_bps=bit_rate_bps)
-    level_db = np.asarray(cni_db, dtype=np.float64)
-    if not np.all(np.isfinite(level_db)):
-        raise ValueError("cni_db must be finite")
+    positive("noise_bandwidth_hz", noise_bandwidth_hz)
+    positive("bit_rate_bps", bit_rate_bps)
+    level_db = finite("cni_db", cni_db)
     if not isinstance(modulation, str):
         return _measured_ber(level_db, modulation)
 
@@ -257,9 +257,3 @@ def _measured_ber(level_db: Floats, points: Sequence[tuple[float, float]]) -> Fl
     segment = np.clip(np.searchsorted(cn_db, level_db) - 1, 0, cn_db.size - 2)
     slope = (np.diff(log_ber) / np.diff(cn_db))[segment]
     return 10 ** np.minimum(log_ber[segment] + slope * (level_db - cn_db[segment]), np.log10(0.5))
-
-
-def _require_positive(**values: float) -> None:
-    for name, value in values.items():
-        if not (np.isfinite(value) and value > 0):
-            raise ValueError(f"{name} must be positive and finite")

@@ -7,9 +7,9 @@ interference. N is the thermal noise plus any interference that was already ther
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from geocoord.core.checks import Floats
 
 EDITION = "ITU-R SM.1751-0"
 LIMITS = (

@@ -1,11 +1,14 @@
 """Satellite constellations."""
 
 from datetime import UTC, datetime
-from typing import Self
+from itertools import pairwise
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from geocoord.study.fields import Item, Model, setting
+from geocoord.study.fields import Item, Model, latitude, longitude, setting
+
+_PFD_MASK = ((0.0, -123.0), (5.0, -123.0), (25.0, -113.0), (90.0, -113.0))
 
 
 class Walker(Model):
@@ -36,6 +39,128 @@ class Walker(Model):
         return self
 
 
+class SpotBeam(Model):
+    """A beam, or a ring of like beams, on every satellite."""
+
+    eirp_dbw: float = setting(
+        30.0,
+        "E.i.r.p.",
+        "On the axis of one beam at full load, spread evenly over its part of the band.",
+        unit="dBW",
+        ge=-60,
+        le=100,
+    )
+    beamwidth_deg: float = setting(
+        25.0, "Beamwidth", "Between the 3 dB points.", unit="°", ge=0.01, le=360
+    )
+    off_nadir_deg: float = setting(
+        0.0, "Tilt", "Of its axis, from straight down.", unit="°", ge=0, le=90
+    )
+    count: int = setting(1, "Beams in the ring", "Evenly spaced in azimuth.", ge=1, le=500)
+    azimuth_deg: float = setting(
+        0.0,
+        "First azimuth",
+        "Clockwise from the direction of flight, seen from above.",
+        unit="°",
+        ge=0,
+        le=360,
+        advanced=True,
+    )
+    lat_deg: float | None = latitude("Aim latitude", None)
+    lon_deg: float | None = longitude("Aim longitude", None)
+    side_lobe_db: float = setting(
+        25.0, "Side lobes", "Their level below the peak.", unit="dB", ge=0, le=100, advanced=True
+    )
+
+    @model_validator(mode="after")
+    def _one_pointing(self) -> Self:
+        if (self.lat_deg is None) != (self.lon_deg is None):
+            raise ValueError("give both lat_deg and lon_deg")
+        if self.lat_deg is not None and (self.count > 1 or self.off_nadir_deg):
+            raise ValueError("a beam aimed at a place has no count or off_nadir_deg: remove them")
+        return self
+
+
+class Downlink(Model):
+    """What each satellite sends towards the Earth: a pfd mask, or else spot beams."""
+
+    frequency_mhz: float | None = setting(
+        None,
+        "Frequency",
+        "The centre of the downlink band. When empty, it is each victim's own.",
+        unit="MHz",
+        gt=0,
+    )
+    band_mhz: float = setting(30.0, "Band", "The width of the downlink band.", unit="MHz", gt=0)
+    pfd_mask: tuple[tuple[float, Annotated[float, Field(ge=-300, le=0)]], ...] = setting(
+        _PFD_MASK,
+        "Pfd mask",
+        "Points of [arrival angle, dB(W/m²)] for one satellite at full load, joined by straight "
+        "lines and level beyond the ends. The default is an example of ours, not an ITU limit.",
+        min_length=1,
+    )
+    reference_khz: float = setting(
+        1000.0, "Reference bandwidth", "That the pfd is stated in.", unit="kHz", gt=0
+    )
+    beams: tuple[SpotBeam, ...] = setting(
+        (), "Spot beams", "Used in place of the pfd mask.", advanced=True
+    )
+    reuse: int = setting(
+        1,
+        "Frequency reuse",
+        "The band is cut into this many parts, dealt to the beams in turn from the lowest.",
+        ge=1,
+        advanced=True,
+    )
+    load_percent: float = setting(
+        100.0, "Traffic load", "The share of full power in use.", unit="%", gt=0, le=100
+    )
+    hourly_load_percent: tuple[Annotated[float, Field(ge=0, le=100)], ...] = setting(
+        (),
+        "Load by hour",
+        "24 shares of that load, by solar time at the receiver from midnight.",
+        unit="%",
+        advanced=True,
+    )
+    duty_percent: float = setting(
+        100.0,
+        "TDMA duty",
+        "The share of each frame that is sent; it lowers the mean power.",
+        unit="%",
+        gt=0,
+        le=100,
+        advanced=True,
+    )
+    polarization: Literal["circular", "linear"] = setting(
+        "circular",
+        "Polarisation",
+        "Against circular, an F.1245 antenna gains 1.7 dB less inside its 3 dB beamwidth.",
+        advanced=True,
+    )
+    polarization_loss_db: float = setting(
+        0.0,
+        "Further polarisation loss",
+        "In every direction.",
+        unit="dB",
+        ge=0,
+        le=60,
+        advanced=True,
+    )
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        angles = [angle for angle, _ in self.pfd_mask]
+        if angles[0] < -5 or angles[-1] > 90 or any(a >= b for a, b in pairwise(angles)):
+            raise ValueError("pfd_mask needs [angle, pfd] points with angles rising from 0 to 90")
+        if self.beams and self.pfd_mask != _PFD_MASK:
+            raise ValueError("give pfd_mask or beams, not both")
+        if self.reuse > max(1, sum(beam.count for beam in self.beams)):
+            raise ValueError("reuse cannot exceed the number of beams: add beams, or lower it")
+        if len(self.hourly_load_percent) not in (0, 24):
+            raise ValueError("hourly_load_percent needs 24 values, one for each hour")
+        return self
+
+
 class Constellation(Item):
     """One of a Walker pattern, geostationary positions, or a file of element sets."""
 
@@ -44,7 +169,10 @@ class Constellation(Item):
         (), "Geostationary longitudes", "One for each satellite; east is positive.", unit="°"
     )
     file: str | None = setting(
-        None, "Element sets", "A TLE or OMM file.", file=(".tle", ".txt", ".json")
+        None, "Element sets", "A TLE or OMM file.", file=(".tle", ".txt", ".json", ".xml", ".csv")
+    )
+    downlink: Downlink = setting(
+        Downlink(), "Downlink", "What the satellites send, for analyses of fixed links."
     )
 
     @model_validator(mode="after")

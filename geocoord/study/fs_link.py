@@ -2,8 +2,9 @@
 
 from typing import Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
+from geocoord.core import m1474
 from geocoord.study.antenna import LinkAntenna
 from geocoord.study.fields import Station, latitude, longitude, setting
 
@@ -49,6 +50,87 @@ class FsLink(Station):
         LinkAntenna(), "Transmit antenna", "Its pattern and gain.", advanced=True
     )
     rx_antenna: LinkAntenna = setting(LinkAntenna(), "Receive antenna", "Its pattern and gain.")
+    modulation: str = setting("4-PSK", "Modulation", "M-PSK or M-QAM, such as 8-PSK or 64-QAM.")
+    bit_rate_mbps: float | None = setting(
+        None,
+        "Bit rate",
+        "When empty, one symbol a second for each hertz of bandwidth.",
+        unit="Mbit/s",
+        gt=0,
+        advanced=True,
+    )
+    bits_per_block: int = setting(
+        2048, "Block size", "For counting errored blocks.", unit="bits", ge=1, advanced=True
+    )
+    ber_curve: tuple[tuple[float, float], ...] = setting(
+        (),
+        "Measured modem",
+        "Points of [C/N in dB, BER], used in place of the modulation's formula.",
+        advanced=True,
+    )
+    route: str = setting(
+        "", "Route", "Hops with the same route name are also judged end to end.", advanced=True
+    )
+    other_loss_db: float = setting(
+        0.0,
+        "Other losses",
+        "On the wanted path, beyond free space: gases, obstruction, branching.",
+        unit="dB",
+        ge=0,
+        le=200,
+        advanced=True,
+    )
+    earlier_in_db: float | None = setting(
+        None,
+        "Earlier I/N",
+        "Steady interference that is already there. It is counted as noise.",
+        unit="dB",
+        ge=-90,
+        le=90,
+        advanced=True,
+    )
+    dn1: float = setting(
+        -300.0,
+        "Refractivity gradient",
+        "dN1 of P.530, for fading. The default is ours: look up the local value.",
+        unit="N/km",
+        ge=-2000,
+        le=0,
+        advanced=True,
+    )
+    roughness_m: float = setting(
+        50.0,
+        "Terrain roughness",
+        "The standard deviation of heights in the area, for fading. The default is ours.",
+        unit="m",
+        ge=0,
+        le=3000,
+        advanced=True,
+    )
+    multipath_percent: float | None = setting(
+        None,
+        "Multipath occurrence",
+        "p0 of P.530, if you have it. When empty, it is worked out by P.530-17.",
+        unit="%",
+        ge=1e-9,
+        le=2000,
+        advanced=True,
+    )
+
+    @field_validator("modulation")
+    @classmethod
+    def _known_modulation(cls, name: str) -> str:
+        m1474.parse_modulation(name)
+        return name
+
+    @field_validator("ber_curve")
+    @classmethod
+    def _falling_curve(
+        cls, points: tuple[tuple[float, float], ...]
+    ) -> tuple[tuple[float, float], ...]:
+        if points:
+            m1474.check_curve(points)
+        return points
 
     @model_validator(mode="after")
     def _ends_differ(self) -> Self:
