@@ -1,0 +1,82 @@
+"""The colours of verdicts, curves, layers and rasters, the same in the app and in exports.
+
+Hues follow Okabe and Ito's colour-blind-safe set, darkened where they must carry a thin line, and
+the ramp follows viridis, which also prints in grey.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geocoord.analyses.result import Axis, Feature, Layer, Raster
+
+STATUS = {"pass": "#008a66", "fail": "#c4410a", "consult": "#e69f00", "info": "#0b63a5"}
+STATUS_LABELS = {"pass": "Pass", "fail": "Fail", "consult": "Consult", "info": "Result"}
+SERIES = ("#0b63a5", "#d55e00", "#009e73", "#b8548f", "#e69f00", "#56b4e9", "#4d4d4d", "#8c6d31")
+RAMP = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30",
+        "#fde725")  # fmt: skip
+INK = "#1c2733"
+MUTED = "#5b6875"
+ZONE = "#6a4c9c"
+
+_BY_KIND = {"zone": ZONE, "area": "#5b6875", "shade": "#1c2733"}
+
+
+def layer_colours(layers: Sequence[Layer], first: int = 0) -> list[str]:
+    """Return a colour for each layer; `first` shifts them, to tell two results apart."""
+    colours = []
+    for layer in layers:
+        colour = _BY_KIND.get(layer.kind)
+        if colour is None or (colour in colours and layer.kind != "shade"):
+            colour = SERIES[first % len(SERIES)]
+            first += 1
+        colours.append(colour)
+    return colours
+
+
+def feature_colour(feature: Feature, layer_colour: str) -> str:
+    """Return the colour of a feature's status, or else that of its layer."""
+    return STATUS.get(feature.properties.get("status", ""), layer_colour)
+
+
+def rgb(colour: str) -> tuple[int, int, int]:
+    """Return the channels of ``#rrggbb``."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return red, green, blue
+
+
+def tint(colour: str, share: float) -> str:
+    """Return a colour with a share of white mixed in."""
+    return "#" + bytes(round(part + (255 - part) * share) for part in rgb(colour)).hex()
+
+
+def value_range(values: NDArray, axis: Axis) -> tuple[float, float]:
+    """Return the values at the two ends of a ramp: the axis's limits, or else the data's."""
+    if axis.limits:
+        return float(axis.limits[0]), float(axis.limits[1])
+    numbers = np.asarray(values, dtype=np.float64)
+    numbers = numbers[np.isfinite(numbers) & ((numbers > 0) | (not axis.log))]
+    low, high = (float(numbers.min()), float(numbers.max())) if numbers.size else (1.0, 1.0)
+    if low == high:
+        return (low / 2, low * 2) if axis.log else (low - 0.5, high + 0.5)
+    return low, high
+
+
+def raster_ramp(raster: Raster) -> tuple[Sequence[str], float, float]:
+    """Return a raster's legend: evenly spaced colours, and the values at their two ends."""
+    ramps = {"sequential": RAMP, "reversed": RAMP[::-1], "shade": ("#000000", "#ffffff")}
+    return ramps[raster.palette], *value_range(raster.values, raster.value)
+
+
+def raster_rgba(raster: Raster) -> NDArray[np.uint8]:
+    """Return ``[lat, lon, RGBA]``: opaque where there is a value, and clear at NaN."""
+    colours, low, high = raster_ramp(raster)
+    values = np.asarray(raster.values, dtype=np.float64)
+    if raster.value.log:
+        values = np.log10(np.maximum(values, np.finfo(float).tiny))
+        low, high = np.log10([low, high])
+    share = np.nan_to_num((values - low) / (high - low))
+    stops = np.linspace(0, 1, len(colours))
+    channels = [np.interp(share, stops, part) for part in zip(*map(rgb, colours), strict=True)]
+    return np.rint(np.dstack([*channels, 255 * ~np.isnan(values)])).astype(np.uint8)

@@ -1,0 +1,97 @@
+"""Words that the app's results panel and the report share."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from geocoord.analyses.result import Result, Table, format_value
+from geocoord.study.fields import Model, about, nested_model
+from geocoord.study.methods import methods
+
+_MOST_LISTED = 40
+
+
+@dataclass(frozen=True)
+class Input:
+    """One setting. `key` is its dotted name in the study file."""
+
+    key: str
+    label: str
+    value: str
+    unit: str
+    default: bool
+
+
+def with_unit(label: str, unit: str) -> str:
+    """Return a heading such as ``Distance (km)``."""
+    return f"{label} ({unit})" if unit else label
+
+
+def exact(value: Any) -> str:
+    """Write an input with all its digits, so that a reader can type it in again."""
+    if value is None or value in ("", [], (), {}):
+        return "–"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key} = {exact(each)}" for key, each in value.items())
+    if isinstance(value, list | tuple):
+        parts = [
+            f"({exact(each)})" if isinstance(each, list | tuple | Mapping) else exact(each)
+            for each in value[:_MOST_LISTED]
+        ]
+        rest = len(value) - len(parts)
+        return ", ".join(parts) + (f" and {rest} more, in the study file" if rest else "")
+    return format_value(value)
+
+
+def inputs(
+    model: type[Model] | None,
+    values: Mapping[str, Any],
+    given: Mapping[str, Any] | None = None,
+    *,
+    within: tuple[str, str] = ("", ""),
+) -> Iterator[Input]:
+    """Yield each setting with its label and unit, at any depth.
+
+    Parameters
+    ----------
+    given : mapping, optional
+        The keys that the user wrote; any other field of `model` is marked as a default.
+    within : (str, str)
+        The key and label that lead each line.
+    """
+    for name, value in values.items():
+        field = model.model_fields.get(name) if model else None
+        notes = about(field) if field else None
+        key, label = within[0] + name, within[1] + (notes.label if notes else name)
+        inner = nested_model(model, name) if model and field else None
+        written = None if given is None or not field else given.get(name, {})
+        if isinstance(value, Mapping) and value:
+            yield from inputs(inner, value, written, within=(f"{key}.", f"{label} › "))
+        elif inner and value and isinstance(value, list | tuple) and isinstance(value[0], Mapping):
+            for n, each in enumerate(value):
+                own = written[n] if isinstance(written, list) else written
+                lead = (f"{key}[{n + 1}].", f"{label} {n + 1} › ")
+                yield from inputs(inner, each, own, within=lead)
+        else:
+            unit = notes.unit if notes and value not in (None, [], ()) else ""
+            yield Input(key, label, exact(value), unit, written == {})
+
+
+def analysis_inputs(result: Result, given: Mapping[str, Any] | None = None) -> list[Input]:
+    """Return the settings that a result was computed with."""
+    values = {k: v for k, v in result.working.inputs.items() if k not in ("id", "name")}
+    return list(inputs(methods().get(result.method), values, given))
+
+
+def names_countries(table: Table) -> bool:
+    """Whether a table names countries, and so needs the note on borders."""
+    words = " ".join([table.key, *(f"{c.key} {c.label}" for c in table.columns)]).lower()
+    return "countr" in words or "consult" in words
+
+
+def numeric_columns(table: Table, rows: int = 200) -> list[bool]:
+    """Return whether each column holds only numbers, judged by the first rows."""
+    columns = zip(*table.rows[:rows], strict=True) if table.rows else [("",)] * len(table.columns)
+    return [not any(isinstance(v, str | bool | list | tuple) for v in cells) for cells in columns]
