@@ -1,1 +1,62 @@
-"""Radio spectrum coordination on a map."""
+"""Radio spectrum coordination on a map.
+
+The names here, and the functions of `geocoord.core` that the manual lists, are the public
+interface. They are imported on first use, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from geocoord import core
+    from geocoord.analyses.engine import Cache, Results
+    from geocoord.analyses.result import Result
+    from geocoord.analyses.work import Cancelled
+    from geocoord.api import compare, export, load, probe, run, sweep
+    from geocoord.study.errors import InputError
+    from geocoord.study.files import save
+    from geocoord.study.keys import with_value
+    from geocoord.study.model import Study
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Cache",
+    "Cancelled",
+    "InputError",
+    "Result",
+    "Results",
+    "Study",
+    "compare",
+    "core",
+    "export",
+    "load",
+    "probe",
+    "run",
+    "save",
+    "sweep",
+    "with_value",
+]
+
+_HOMES = {
+    "Cache": "analyses.engine",
+    "Cancelled": "analyses.work",
+    "InputError": "study.errors",
+    "Result": "analyses.result",
+    "Results": "analyses.engine",
+    "Study": "study.model",
+    "save": "study.files",
+    "with_value": "study.keys",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'geocoord' has no attribute '{name}'")
+    if name == "core":
+        return import_module("geocoord.core")
+    return getattr(import_module(f"geocoord.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from threading import Event
 
-from geocoord.analyses import engine
+from geocoord.analyses import cases, engine
 from geocoord.analyses.engine import Cache, Results
 from geocoord.analyses.result import Result
 from geocoord.analyses.work import Progress, Work
 from geocoord.io.inputs import read_contents, read_study
+from geocoord.study import keys
+from geocoord.study.errors import InputError
 from geocoord.study.model import Study
 
 
@@ -64,3 +66,48 @@ def probe(
     """Return the path profile and link budget between a point and a station of an analysis."""
     contents = read_contents(study)
     return engine.probe(contents, analysis, lat_deg=lat_deg, lon_deg=lon_deg, station=station)
+
+
+def sweep(
+    study: Study,
+    analysis: str,
+    key: str,
+    values: Sequence[float],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+) -> Result:
+    """Run one analysis for each of some values, and return its figures against them.
+
+    Parameters
+    ----------
+    key : str
+        ``KIND.ID.NAME``, such as ``mes_population.trackers.eirp_dbw``. The rest is as in `run`.
+    """
+    numbers = [float(value) for value in values]
+    if not numbers:
+        raise InputError("a sweep needs at least one value")
+    variants = [keys.with_value(study, key, number) for number in numbers]
+    outer, inner, cache = Work(progress=progress), Work(workers, scheduler, None, cancel), Cache()
+    results = []
+    for done, variant in enumerate(variants):
+        outer.report("Sweep", done, len(variants))
+        ran = engine.run(read_contents(variant), only=[analysis], work=inner, cache=cache)
+        results.append(ran[analysis])
+    return cases.swept(key, keys.about_key(study, key), numbers, results)
+
+
+def compare(first: Results, second: Results) -> Result:
+    """Return the figures of two runs side by side, with the layers of both."""
+    return cases.compared(first, second)
+
+
+def export(
+    results: Results, folder: str | os.PathLike[str], *, formats: Sequence[str] = ()
+) -> None:
+    """Write the package for a regulator; `formats` adds any of "kml", "gpkg" and "shp"."""
+    from geocoord.io.export import write_package
+
+    write_package(results, Path(folder), formats=tuple(formats))

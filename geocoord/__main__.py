@@ -1,0 +1,5 @@
+"""``python -m geocoord``."""
+
+from geocoord.cli import main
+
+main()

@@ -1,0 +1,181 @@
+"""M.1039 Annex 2: the contour within which some MES together exceed a threshold pfd."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from geocoord.analyses import regions, sources
+from geocoord.analyses.paths import Paths, Site, outlines, paths_for
+from geocoord.analyses.result import (
+    Axis,
+    Chart,
+    Column,
+    Feature,
+    Figure,
+    Layer,
+    Mark,
+    Result,
+    Series,
+    Table,
+    Working,
+)
+from geocoord.analyses.scene import Scene, batches
+from geocoord.core.m1039 import annex2
+from geocoord.geo.borders import Borders
+from geocoord.study.earth_stations import MesPopulation
+from geocoord.study.land_mobile import BaseStation
+from geocoord.study.methods.pfd import PfdContour
+
+RECOMMENDATION = "ITU-R M.1039-3, Annex 2"
+PFD_EQUATION = "(33) [rebuilt] pfd = e.i.r.p. − L − 10 log(λ²/4π), that is E²/120π"
+BANDWIDTH_ASSUMPTION = "[ours] A carrier wider than 4 kHz spreads its power evenly."
+_REFERENCE_KHZ = 4.0
+
+
+def eirp_in_reference_band_dbw(population: MesPopulation) -> float:
+    """Return the part of a terminal's e.i.r.p. that falls in the 4 kHz of a pfd threshold."""
+    return population.eirp_dbw + 10 * np.log10(min(_REFERENCE_KHZ / population.bandwidth_khz, 1))
+
+
+def bare_site(station: BaseStation) -> Site:
+    """Return a station's site without its antenna, which has no bearing on a pfd."""
+    return Site(
+        station.id, station.lat_deg, station.lon_deg, station.height_m, station.frequency_mhz
+    )
+
+
+def run(settings: PfdContour, scene: Scene) -> Result:
+    """Return the contour of each base station, and the countries that they reach."""
+    population = scene.item("mes_population", settings.interferer)
+    stations = scene.require("base_station", settings.victims)
+    paths, borders = paths_for(scene, settings.propagation), regions.borders(scene)
+    pieces = scene.map(
+        partial(_contours, settings, population, paths, borders),
+        ([bare_site(s) for s in batch] for batch in batches(stations, paths.sites_per_piece)),
+        "Contours",
+    )
+    features = [feature for found, _ in pieces for feature in found]
+    ranked = sorted((f.properties for f in features), key=lambda p: -p["max_distance_km"])
+    furthest = ranked[0]
+    consult = regions.to_consult(borders, features, stations)
+    distance = f"{furthest['max_distance_km']:.1f} km"
+    answer = (
+        f"The contour of {furthest['station']} reaches {distance}."
+        if len(stations) == 1
+        else f"The largest of {len(stations)} contours reaches {distance} ({furthest['station']})."
+    )
+    criterion = (
+        f"{settings.transmitters} MES together exceed {furthest['threshold']} in 4 kHz "
+        f"for {settings.time_percent:g} % of the time."
+    )
+    columns = [
+        Column("station", "Station"),
+        Column("max_distance_km", "Distance", "km"),
+        Column("area_km2", "Area", "km²"),
+        Column("countries", "Countries"),
+    ]
+    rows = [
+        (p["station"], p["max_distance_km"], p["area_km2"], " ".join(p["countries"]))
+        for p in ranked
+    ]
+    worst = next(station for station in stations if station.id == furthest["station"])
+    return Result(
+        regions.consultation(answer, consult, criterion),
+        Working(
+            [RECOMMENDATION, *paths.recommendations],
+            [*paths.equations, PFD_EQUATION, "Nt equal transmitters add 10 log Nt."],
+            [
+                "All the transmitters are on the victim's channel, at the same distance.",
+                BANDWIDTH_ASSUMPTION,
+                *paths.assumptions,
+            ],
+        ),
+        figures=[
+            Figure("max_distance_km", "Distance", furthest["max_distance_km"], "km", headline=True),
+            Figure("area_km2", "Area", furthest["area_km2"], "km²", worst.id, headline=True),
+            Figure("stations", "Base stations", len(stations)),
+        ],
+        tables=[
+            Table("contours", "Contours", columns, rows),
+            regions.country_table(borders, features),
+        ],
+        charts=[_chart(settings, population, paths, worst, furthest["max_distance_km"])],
+        layers=[Layer("contours", f"pfd contour, {furthest['threshold']}", "contour", features)],
+        warnings=[
+            *sources.merge_warnings([pair for _, found in pieces for pair in found]),
+            *sources.band_warnings(population, stations),
+        ],
+        countries=consult,
+    )
+
+
+def _contours(
+    settings: PfdContour,
+    population: MesPopulation,
+    paths: Paths,
+    borders: Borders,
+    sites: Sequence[Site],
+) -> tuple[list[Feature], list[tuple[str, str]]]:
+    loss_db = annex2.loss_for_pfd_db(
+        pfd_dbw_m2=settings.threshold_dbw_m2,
+        eirp_dbw=eirp_in_reference_band_dbw(population),
+        frequency_mhz=[site.frequency_mhz for site in sites],
+        transmitters=settings.transmitters,
+    )
+    reaches = paths.reach(
+        sites,
+        loss_db=loss_db,
+        other_height_m=population.height_m,
+        time_percent=settings.time_percent,
+    )
+    about = [
+        regions.contour_properties(
+            settings,
+            site.id,
+            reach.max_km,
+            threshold=f"{settings.threshold_dbw_m2:g} dB(W/m²)",
+            model=paths.name,
+            warnings=reach.warnings,
+            threshold_dbw_m2=settings.threshold_dbw_m2,
+            transmitters=settings.transmitters,
+            time_percent=settings.time_percent,
+        )
+        for site, reach in zip(sites, reaches, strict=True)
+    ]
+    warnings = [(s.id, text) for s, r in zip(sites, reaches, strict=True) for text in r.warnings]
+    return regions.describe(borders, "contour", outlines(sites, reaches), about), warnings
+
+
+def _chart(
+    settings: PfdContour,
+    population: MesPopulation,
+    paths: Paths,
+    station: BaseStation,
+    reach_km: float,
+) -> Chart:
+    distance_km, loss_db, _ = paths.around(
+        bare_site(station),
+        radius_km=max(2 * reach_km, 2),
+        other_height_m=population.height_m,
+        time_percent=settings.time_percent,
+    )
+    shown = np.flatnonzero(distance_km >= distance_km[-1] / 50)
+    shown = shown[:: 1 + len(shown) // 200]
+    pfd = annex2.pfd_dbw_m2(
+        loss_db=loss_db.min(axis=0)[shown],
+        eirp_dbw=eirp_in_reference_band_dbw(population),
+        frequency_mhz=station.frequency_mhz,
+    )
+    return Chart(
+        "pfd",
+        f"pfd at {station.id} against the distance of the MES",
+        Axis("Distance", "km"),
+        Axis("pfd", "dB(W/m²)"),
+        [
+            Series(f"{count} MES", distance_km[shown], pfd + 10 * np.log10(count))
+            for count in sorted({1, settings.transmitters})
+        ],
+        [Mark("Threshold", y=settings.threshold_dbw_m2), Mark("Contour", x=reach_km)],
+        note="" if len(loss_db) == 1 else "The greatest pfd over all azimuths.",
+    )

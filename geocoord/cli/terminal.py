@@ -1,0 +1,91 @@
+"""Results and progress in a terminal. Users' text is printed as it is, never as markup."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as Bars
+from rich.table import Table as Grid
+from rich.text import Text
+
+from geocoord import api
+from geocoord.analyses import engine
+from geocoord.analyses.result import Result, Table, format_value
+from geocoord.analyses.work import Progress
+from geocoord.io.inputs import read_contents
+from geocoord.study.model import Study
+
+_STYLES = {"pass": "bold blue", "fail": "bold red", "consult": "bold yellow", "info": "bold"}
+_MOST_ROWS = 60
+
+
+def say(text: str, style: str = "") -> None:
+    """Print a line."""
+    Console(soft_wrap=True).print(Text(text, style))
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    """Show a bar on the error stream while a run lasts, if that is a terminal."""
+    console = Console(stderr=True)
+    label = TextColumn("{task.description}", markup=False)
+    columns = label, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Bars(*columns, console=console, transient=True, disable=not console.is_terminal) as bars:
+        task = bars.add_task("Starting")
+        yield lambda text, done, total: bars.update(
+            task, description=text, completed=done, total=total
+        )
+
+
+def show_run(results: engine.Results) -> None:
+    """Print the answer of each analysis."""
+    say(results.study.name, "bold")
+    for warning in results.contents.warnings:
+        say(f"Warning: {warning}", "yellow")
+    for zone in results.zones.features:
+        say(f"Zone {zone.properties['id']}: {format_value(zone.properties['area_km2'])} km²")
+    if not results:
+        say("The study has no [[analysis]]: add one to get results.")
+    for result in results.values():
+        _show(result)
+    say("")
+
+
+def deliver(study: Study, result: Result, out: Path | None) -> None:
+    """Print a result with its tables, and write it as a package if there is a folder for it."""
+    _show(result)
+    for table in result.tables:
+        _show_table(table)
+    if out:
+        api.export(engine.gather(read_contents(study), {result.id: result}), out)
+        say(f"Wrote the package to {out}; start with {out / 'report.html'}.")
+
+
+def _show(result: Result) -> None:
+    say(f"\n{result.id}: {result.title}", "bold")
+    status = result.verdict.status
+    lead = "" if status == "info" else f"{status.upper()}: "
+    say(f"  {lead}{result.verdict.text}", _STYLES[status])
+    for figure in result.figures:
+        if figure.headline:
+            say(f"  {figure.label}: {format_value(figure.value)} {figure.unit}".rstrip())
+    if result.countries:
+        say(f"  Countries to consult: {', '.join(result.countries)}")
+    for warning in result.warnings:
+        say(f"  Warning: {warning}", "yellow")
+
+
+def _show_table(table: Table) -> None:
+    grid = Grid(title=Text(table.title), box=box.SIMPLE_HEAD, title_justify="left")
+    for column in table.columns:
+        heading = f"{column.label}, {column.unit}" if column.unit else column.label
+        grid.add_column(Text(heading), overflow="fold")
+    for row in table.rows[:_MOST_ROWS]:
+        grid.add_row(*(Text(format_value(value)) for value in row))
+    say("")
+    Console().print(grid)
+    if len(table.rows) > _MOST_ROWS:
+        say(f"… and {len(table.rows) - _MOST_ROWS} more rows; --out writes them all.")

@@ -1,0 +1,131 @@
+"""Rec. ITU-R M.1039-3, Annex 2: the distribution of pfd from MES spread over a disc."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geocoord.core.checks import Floats, finite, positive, within
+from geocoord.core.propagation.m1039 import isotropic_area_db
+
+_BIN_DB = 0.1
+# A carrier this far below the threshold is counted at that level, where it adds a millionth.
+_FLOOR_BINS = 600
+# Beyond 35 dB, the weaker of two carriers moves their sum by under 0.002 dB.
+_NEAR_BINS = 350
+
+
+def loss_for_pfd_db(
+    *, pfd_dbw_m2: ArrayLike, eirp_dbw: ArrayLike, frequency_mhz: ArrayLike, transmitters: int = 1
+) -> Floats:
+    """Return the basic loss at which equal transmitters together give a pfd (eq. 33 [rebuilt])."""
+    total_dbw = finite("eirp_dbw", eirp_dbw) + 10 * np.log10(positive("transmitters", transmitters))
+    area_db = isotropic_area_db(frequency_mhz=frequency_mhz)
+    return total_dbw - finite("pfd_dbw_m2", pfd_dbw_m2) - area_db
+
+
+def pfd_dbw_m2(*, loss_db: ArrayLike, eirp_dbw: float, frequency_mhz: float) -> Floats:
+    """Return the pfd from one transmitter at the end of a path with this basic loss."""
+    return eirp_dbw - finite("loss_db", loss_db) - isotropic_area_db(frequency_mhz=frequency_mhz)
+
+
+def active_probability(*, load: ArrayLike, count: int) -> Floats:
+    """Return the Poisson chance that `count` carriers are on, at a load Λ (eq. 34, Table 1)."""
+    mean = within("load", load, 0, 1e3)
+    return mean**count * np.exp(-mean) / math.factorial(count)
+
+
+def ring_shares(distance_km: ArrayLike, radius_km: float) -> Floats:
+    """Return the share of a disc that is nearest to each of some rising distances (eq. 35)."""
+    d_km = positive("distance_km", distance_km)
+    edges_km = np.concatenate([[0], np.minimum((d_km[1:] + d_km[:-1]) / 2, radius_km), [radius_km]])
+    return np.diff(edges_km**2) / radius_km**2
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """How likely the summed pfd of 1, 2, … carriers is to exceed each level.
+
+    Attributes
+    ----------
+    level_dbw_m2 : ndarray
+        Rising levels, one of which is the threshold.
+    exceeded : ndarray
+        ``exceeded[n - 1, level]`` for n carriers.
+    """
+
+    level_dbw_m2: Floats
+    exceeded: Floats
+
+    @property
+    def above_threshold(self) -> Floats:
+        """The chance that 1, 2, … carriers together exceed the threshold."""
+        return self.exceeded[:, _FLOOR_BINS]
+
+    def exceedance(self, load: ArrayLike) -> Floats:
+        """Return the chance that the threshold is exceeded at a load Λ (eq. 38 [rebuilt])."""
+        terms = [
+            active_probability(load=load, count=count) * above
+            for count, above in enumerate(self.above_threshold, 1)
+        ]
+        return np.sum(terms, axis=0)
+
+
+def distribution(
+    *,
+    pfd_dbw_m2: ArrayLike,
+    share: ArrayLike,
+    threshold_dbw_m2: float,
+    transmitters: int,
+    channels: int,
+    spacing_khz: float,
+    rejection: Sequence[tuple[float, float]],
+) -> Distribution:
+    """Return the distribution of pfd after the receiver's rejection (eq. 36, 37 [rebuilt]).
+
+    Parameters
+    ----------
+    pfd_dbw_m2, share : array_like
+        The pfd from a MES at each place, and the weight of that place; broadcast together.
+    channels : int
+        Nf. The victim is taken to be in the middle of them [ours].
+    rejection : sequence of (offset_khz, rejection_db)
+        Interpolated, with the last value holding beyond.
+    """
+    pfd, weight = np.broadcast_arrays(finite("pfd_dbw_m2", pfd_dbw_m2), finite("share", share))
+    count = int(positive("channels", channels))
+    offset_khz = np.abs(np.arange(count) - count // 2) * positive("spacing_khz", spacing_khz)
+    table_khz, table_db = finite("rejection", rejection).T
+    levels_db, repeats = np.unique(np.interp(offset_khz, table_khz, table_db), return_counts=True)
+
+    floor = threshold_dbw_m2 - _FLOOR_BINS * _BIN_DB
+    top = pfd.max() - levels_db.min() + 10 * np.log10(positive("transmitters", transmitters))
+    size = int((max(top, threshold_dbw_m2) - floor) / _BIN_DB) + transmitters + 2
+    one = np.zeros(size)
+    for rejection_db, repeat in zip(levels_db, repeats, strict=True):
+        bins = np.maximum((pfd - rejection_db - floor) // _BIN_DB, 0).astype(int)
+        one += np.bincount(bins.ravel(), weight.ravel(), size) * repeat
+    one /= one.sum()
+
+    sums = [one]
+    for _ in range(transmitters - 1):
+        sums.append(_add_powers(sums[-1], one))
+    exceeded = np.cumsum(np.array(sums)[:, ::-1], axis=1)[:, ::-1]
+    return Distribution(floor + np.arange(size) * _BIN_DB, np.minimum(exceeded, 1))
+
+
+def _add_powers(a: Floats, b: Floats) -> Floats:
+    """Return the distribution of the linear sum of two independent levels on one decibel grid."""
+    size, near = len(a), _NEAR_BINS
+    total = np.zeros(size + math.ceil(3.02 / _BIN_DB) + 1)
+    for gap in range(near):
+        mass = a * b if gap == 0 else a[gap:] * b[:-gap] + b[gap:] * a[:-gap]
+        rise, part = divmod(10 * math.log10(1 + 10 ** (-gap * _BIN_DB / 10)) / _BIN_DB, 1)
+        start = gap + int(rise)
+        total[start : start + len(mass)] += (1 - part) * mass
+        total[start + 1 : start + 1 + len(mass)] += part * mass
+    total[near:size] += a[near:] * np.cumsum(b)[:-near] + b[near:] * np.cumsum(a)[:-near]
+    total[size - 1] += total[size:].sum()
+    return total[:size]

@@ -1,0 +1,91 @@
+"""Read a study file and the files that it names."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from geocoord.analyses.scene import Contents, Features, LeftOut, stamp
+from geocoord.io.readers.text import read_text
+from geocoord.study import files
+from geocoord.study.errors import InputError, Problem
+from geocoord.study.model import STATION_KINDS, Study
+from geocoord.study.tables import StationTable
+from geocoord.study.validation import place_of
+
+
+def read_study(path: Path, *, confined: bool = False) -> Study:
+    """Return the study in a TOML file; `confined` keeps it to files in its own folder."""
+    if path.is_dir() and (path / "study.toml").is_file():
+        path = path / "study.toml"
+    if not path.is_file():
+        raise InputError(f"{path}: no such study file. Check the name, or see 'geocoord example'.")
+    return files.parse(read_text(path), folder=path.parent, file_name=path.name, confined=confined)
+
+
+def read_contents(study: Study) -> Contents:
+    """Read a study's station tables, and check that every id and file that it names is there."""
+    source = study.origin.file_name
+    if problems := _missing_files(study):
+        raise InputError.listing(problems, source)
+    items = study.items()
+    table_of: dict[str, int] = {}
+    warnings: list[str] = []
+    left_out: list[LeftOut] = []
+    for index, table in enumerate(study.station_table):
+        path = study.path_of(table.file)
+        # What a table leaves out does not change how it is read, so editing a row is quick.
+        options = table.model_copy(update={"exclude": ()}).model_dump_json(exclude_defaults=True)
+        read = _read_table(path, options, stamp(path))
+        excluded = set(table.exclude)
+        stations = {station.id: station for station in read.stations if station.id not in excluded}
+        for kind in STATION_KINDS:
+            if clash := sorted(stations.keys() & items[kind].keys()):
+                fault = (
+                    f"'{table.file}' has the id '{clash[0]}', and so has another {kind}. "
+                    "Rename one, or list the id under 'exclude'."
+                )
+                place = ("station_table", index)
+                problems.append(Problem(place, fault, place_of(place, None)))
+        items[table.kind] |= stations
+        table_of |= dict.fromkeys(stations, index)
+        warnings += read.warnings
+        left_out += [LeftOut(table.file, str(row), reason) for row, reason in read.skipped]
+        if read.skipped:
+            row, reason = read.skipped[0]
+            count = len(read.skipped)
+            warnings.append(f"{table.file}: {count} left out, the first being {row}: {reason}")
+    if problems := problems + study.dangling(items):
+        raise InputError.listing(problems, source)
+    return Contents(study, items, table_of, warnings, left_out, read_text, _features)
+
+
+def _missing_files(study: Study) -> list[Problem]:
+    problems = []
+    for path, name in study.files():
+        try:
+            if study.path_of(name).exists():
+                continue
+            fault = f"'{name}' is missing. Put it beside the study, or correct the name."
+        except (OSError, ValueError) as error:
+            fault = str(error)
+        problems.append((path, fault))
+    data = study.to_data() if problems else {}
+    return [Problem(path, fault, place_of(path, data)) for path, fault in problems]
+
+
+@lru_cache(maxsize=16)
+def _read_table(path: Path, options: str, _stamp: object) -> Any:
+    from geocoord.io.readers.stations import read_table
+
+    return read_table(path, StationTable.model_validate_json(options))
+
+
+def _features(path: Path) -> Features:
+    return _read_features(path, stamp(path))
+
+
+@lru_cache(maxsize=16)
+def _read_features(path: Path, _stamp: object) -> Features:
+    from geocoord.io.readers.features import read_features
+
+    return read_features(path)
