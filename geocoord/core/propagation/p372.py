@@ -1,0 +1,232 @@
+"""External radio noise at HF by Rec. ITU-R P.372-14: atmospheric, man-made and galactic."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import ArrayLike, NDArray
+
+from geocoord.core.checks import finite, within
+
+from .ccir import coefficients
+
+EDITION = "Rec. ITU-R P.372-14"
+KT0_DBW_HZ = -204.0
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Environment = Literal["city", "residential", "rural", "quiet_rural", "noisy", "quiet"]
+
+# The noise figure is c − d log f: c, d, then the upper and lower deciles, all in dB.
+MAN_MADE: dict[str, tuple[float, float, float, float]] = {
+    "city": (76.8, 27.7, 11.0, 6.7),
+    "residential": (72.5, 27.7, 10.6, 5.3),
+    "rural": (67.2, 27.7, 9.2, 4.6),
+    "quiet_rural": (53.6, 28.6, 9.2, 4.6),
+    "noisy": (83.2, 37.5, 11.0, 6.7),
+    "quiet": (65.2, 29.1, 9.2, 4.6),
+}
+_GALACTIC = (52.0, 23.0, 2.0, 2.0)
+_GALACTIC_SIGMA_DB = 1.56
+_DECILE_IN_SIGMAS = 1.282
+_DB_PER_NEPER = 10 / math.log(10)
+
+
+class Level(NamedTuple):
+    """A median noise figure in dB above kT₀b, and the distances to its deciles."""
+
+    figure_db: Floats
+    upper_decile_db: Floats
+    lower_decile_db: Floats
+
+    def power_dbw(self, bandwidth_hz: ArrayLike) -> Floats:
+        """Return the median noise power in a bandwidth."""
+        return self.figure_db + 10 * np.log10(bandwidth_hz) + KT0_DBW_HZ
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The three sources of noise, and two ways of adding them."""
+
+    atmospheric: Level
+    man_made: Level
+    galactic: Level
+
+    @property
+    def _sources(self) -> tuple[Level, Level, Level]:
+        return self.atmospheric, self.man_made, self.galactic
+
+    @cached_property
+    def power_sum(self) -> Level:
+        """Medians and deciles each added in power, which is the noise in P.533's SNR."""
+
+        def add(*figures_db: Floats) -> Floats:
+            return _DB_PER_NEPER * np.log(sum(np.exp(f / _DB_PER_NEPER) for f in figures_db))
+
+        median_db = add(*(s.figure_db for s in self._sources))
+        upper_db = add(*(s.figure_db + s.upper_decile_db for s in self._sources))
+        lower_db = add(*(s.figure_db - s.lower_decile_db for s in self._sources))
+        return Level(median_db, upper_db - median_db, median_db - lower_db)
+
+    @cached_property
+    def total(self) -> Level:
+        """P.372's log-normal combination, with the lesser of the two sides' medians."""
+        by_upper_db, upper_db = self._combine([s.upper_decile_db for s in self._sources])
+        by_lower_db, lower_db = self._combine([s.lower_decile_db for s in self._sources])
+        return Level(np.minimum(by_upper_db, by_lower_db), upper_db, lower_db)
+
+    def _combine(self, deciles_db: list[Floats]) -> tuple[Floats, Floats]:
+        figure = np.array([s.figure_db for s in self._sources]) / _DB_PER_NEPER
+        sigma_db = np.array(deciles_db) / _DECILE_IN_SIGMAS
+        sigma_db[2] = _GALACTIC_SIGMA_DB
+        variance = (sigma_db / _DB_PER_NEPER) ** 2
+        means = np.exp(figure + variance / 2)
+        mean = means.sum(axis=0)
+        total_variance = np.where(
+            np.max(deciles_db, axis=0) > 12,
+            2 * np.log(mean / np.exp(figure).sum(axis=0)),
+            np.log1p((means**2 * np.expm1(variance)).sum(axis=0) / mean**2),
+        )
+        return (
+            _DB_PER_NEPER * (np.log(mean) - total_variance / 2),
+            _DECILE_IN_SIGMAS * _DB_PER_NEPER * np.sqrt(total_variance),
+        )
+
+
+def whole_numbers(name: str, value: ArrayLike, low: int, high: int) -> Integers:
+    """Return months or hours as integers; the maps have nothing in between."""
+    array = within(name, value, low, high)
+    if np.any(array != np.rint(array)):
+        raise ValueError(f"{name} must be a whole number from {low} to {high}")
+    return array.astype(np.int64)
+
+
+def noise(
+    *,
+    lat_deg: ArrayLike,
+    lon_deg: ArrayLike,
+    month: ArrayLike,
+    hour_utc: ArrayLike,
+    frequency_mhz: ArrayLike,
+    environment: Environment = "rural",
+    man_made_dbw_hz: float | None = None,
+) -> Noise:
+    """Return the noise that a short lossless monopole receives.
+
+    Parameters
+    ----------
+    lat_deg, lon_deg, month, hour_utc, frequency_mhz : array_like
+        They broadcast together. Whole months 1 to 12, whole hours 0 to 23, and 1 to 30 MHz.
+    environment : str
+        A key of `MAN_MADE`.
+    man_made_dbw_hz : float, optional
+        A measured median density of man-made noise, such as −150, which replaces the
+        environment's at every frequency. It keeps the environment's deciles (our choice).
+
+    References
+    ----------
+    Rec. ITU-R P.372-14, as computed by the ITU-R Study Group 3 reference program, version 14.3.
+    Galactic noise is counted even where the ionosphere would block it.
+    """
+    if environment not in MAN_MADE:
+        raise ValueError(f"environment must be one of {', '.join(MAN_MADE)}, not {environment!r}")
+    man_made = MAN_MADE[environment]
+    if man_made_dbw_hz is not None:
+        density = float(within("man_made_dbw_hz", man_made_dbw_hz, KT0_DBW_HZ, -50))
+        man_made = (density - KT0_DBW_HZ, 0.0, *man_made[2:])
+    lon = finite("lon_deg", lon_deg)
+    inputs = np.broadcast_arrays(
+        within("lat_deg", lat_deg, -90, 90),
+        np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon),
+        whole_numbers("month", month, 1, 12),
+        whole_numbers("hour_utc", hour_utc, 0, 23),
+        np.log10(within("frequency_mhz", frequency_mhz, 1, 30)),
+    )
+    log_f = inputs[-1]
+    tables = [coefficients(f"noise_{name}") for name in ("map", "trend", "frequency", "deviation")]
+    atmospheric = _atmospheric(*(array.flatten() for array in inputs), *tables)
+
+    def straight_line(c: float, d: float, upper_db: float, lower_db: float) -> Level:
+        return Level(c - d * log_f, np.full_like(log_f, upper_db), np.full_like(log_f, lower_db))
+
+    return Noise(
+        atmospheric=Level(*atmospheric.reshape(3, *log_f.shape)),
+        man_made=straight_line(*man_made),
+        galactic=straight_line(*_GALACTIC),
+    )
+
+
+@njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc"}, _nrt=False)  # type: ignore[call-overload]
+def _figure_at_1_mhz_db(series: Floats, trend: Floats, lat_deg: float, lon_deg: float) -> float:
+    """Sum one time block's double sine series, with the sines from their recurrence."""
+    x, y = math.radians(lon_deg % 360) / 2, math.radians(lat_deg + 90)
+    sin_x, twice_cos_x, twice_cos_y = math.sin(x), 2 * math.cos(x), 2 * math.cos(y)
+    figure_db = trend[0] + trend[1] * y
+    lat_sine, lat_before = math.sin(y), 0.0
+    for j in range(29):
+        amplitude, lon_sine, lon_before = series[15, j], sin_x, 0.0
+        for k in range(15):
+            amplitude += series[k, j] * lon_sine
+            lon_sine, lon_before = twice_cos_x * lon_sine - lon_before, lon_sine
+        figure_db += amplitude * lat_sine
+        lat_sine, lat_before = twice_cos_y * lat_sine - lat_before, lat_sine
+    return figure_db
+
+
+@njit(cache=True, _nrt=False)  # type: ignore[call-overload]
+def _polynomial(highest_first: Floats, x: float) -> float:
+    value = 0.0
+    for coefficient in highest_first:
+        value = value * x + coefficient
+    return value
+
+
+@njit(cache=True, error_model="numpy", nogil=True)
+def _atmospheric(
+    lat_deg: Floats,
+    lon_deg: Floats,
+    month: Integers,
+    hour_utc: Integers,
+    log_f: Floats,
+    series: Floats,
+    trend: Floats,
+    frequency: Floats,
+    deviation: Floats,
+) -> Floats:
+    """Return the median and the two deciles, blended between two four-hour blocks."""
+    out = np.empty((3, lat_deg.size))
+    this_block_db = next_block_db = 0.0
+    for i in range(lat_deg.size):
+        lat, lon, m = lat_deg[i], lon_deg[i], month[i] - 1
+        hour = (hour_utc[i] + int(lon / 15)) % 24
+        this_block, next_block = hour // 4, (hour // 4 + 1) % 6
+        last = max(i - 1, 0)
+        same_place = lat == lat_deg[last] and lon == lon_deg[last]
+        if not (i and same_place and month[i] == month[last] and hour_utc[i] == hour_utc[last]):
+            this_block_db = _figure_at_1_mhz_db(
+                series[m, this_block], trend[m, this_block], lat, lon
+            )
+            next_block_db = _figure_at_1_mhz_db(
+                series[m, next_block], trend[m, next_block], lat, lon
+            )
+        u, capped_log_f = (8 * 2 ** log_f[i] - 11) / 4, min(log_f[i], math.log10(20))
+        median = upper = lower = 0.0
+        for later in range(2):
+            weight = hour % 4 / 4 if later else 1 - hour % 4 / 4
+            block = (next_block if later else this_block) + (6 if lat < 0 else 0)
+            p, q = frequency[m, block, 0], frequency[m, block, 1]
+            at_1_mhz_db = next_block_db if later else this_block_db
+            scale = at_1_mhz_db * (2 - _polynomial(p, -0.75)) - _polynomial(q, -0.75)
+            median_db = scale * _polynomial(p, u) + _polynomial(q, u)
+            upper_db = _polynomial(deviation[m, 0, block], capped_log_f)
+            lower_db = _polynomial(deviation[m, 1, block], capped_log_f)
+            median += weight * math.exp(median_db / _DB_PER_NEPER)
+            upper += weight * math.exp(upper_db / _DB_PER_NEPER)
+            lower += weight * math.exp(lower_db / _DB_PER_NEPER)
+        out[0, i] = _DB_PER_NEPER * math.log(median)
+        out[1, i] = _DB_PER_NEPER * math.log(upper)
+        out[2, i] = _DB_PER_NEPER * math.log(lower)
+    return out

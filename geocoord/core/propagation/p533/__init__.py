@@ -1,0 +1,16 @@
+"""HF sky-wave prediction by Rec. ITU-R P.533-14, for analogue circuits from 1 to 30 MHz."""
+
+from .circuits import predict
+from .prediction import EDITION, NO_MODE, SSN_SCALE, VARIANTS, Prediction, Variant
+from .sun import subsolar_point
+
+__all__ = [
+    "EDITION",
+    "NO_MODE",
+    "SSN_SCALE",
+    "VARIANTS",
+    "Prediction",
+    "Variant",
+    "predict",
+    "subsolar_point",
+]
