@@ -1,0 +1,133 @@
+"""Reference systems and datums as files declare them. PROJ is kept off the network."""
+
+import re
+from functools import lru_cache
+
+import numpy as np
+import pyproj
+
+from geocoord.geo.crs import to_wgs84
+from geocoord.geo.geodesy import Floats
+from geocoord.io.readers.text import fold
+
+WGS84 = "EPSG:4326"
+
+# Datums as registers write them. A bare 27 or 83 is the FCC's habit.
+_DATUMS = {
+    name: f"EPSG:{code}"
+    for code, names in {
+        4326: "wgs84 wgs1984 84 crs84",
+        4322: "wgs72",
+        4267: "nad27 nad1927 27",
+        4269: "nad83 nad1983 83",
+        4230: "ed50",
+        4258: "etrs89",
+        4277: "osgb36",
+        4275: "ntf",
+        4171: "rgf93",
+        4314: "dhdn potsdam",
+        4149: "ch1903",
+        4202: "agd66",
+        4203: "agd84",
+        4283: "gda94",
+        7844: "gda2020",
+        4272: "nzgd49 nzgd1949",
+        4167: "nzgd2000",
+        4618: "sad69",
+        4248: "psad56",
+        4674: "sirgas sirgas2000",
+        4301: "tokyo",
+        4284: "pulkovo1942 sk42",
+        4210: "arc1960",
+        4201: "adindan",
+    }.items()
+    for name in names.split()
+}
+_CODE = re.compile(
+    r"(?:urn:ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?"
+    r"(?:(epsg|esri)[:/ ]*(?:[\d.]+[:/])?)?(\d{4,6})"
+)
+_WKT_CODE = re.compile(r'(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\s*\]\s*$')
+# These let a definition name a grid or an init file, which PROJ would then open.
+_NAMES_A_FILE = re.compile(r"PARAMETERFILE|EXTENSION|GRIDS|MODEL|=", re.IGNORECASE)
+_ROUGH_M = 5
+
+
+@lru_cache(maxsize=256)
+def find_crs(text: str) -> pyproj.CRS:
+    """Return the system named by an EPSG code, a datum's usual name, or WKT.
+
+    Raises ValueError for anything else. PROJ strings are not taken, since they can name files.
+    """
+    pyproj.network.set_network_enabled(False)
+    name = fold(text)
+    try:
+        if name.endswith(("crs84", "crs84h")):
+            crs = pyproj.CRS(WGS84)
+        elif datum := _DATUMS.get(re.sub(r"[\s_-]", "", name)):
+            crs = pyproj.CRS(datum)
+        elif code := _CODE.fullmatch(name):
+            crs = pyproj.CRS.from_authority((code[1] or "epsg").upper(), code[2])
+        elif "[" in text and not _NAMES_A_FILE.search(text):
+            crs = pyproj.CRS.from_wkt(text.strip())
+        elif code := _WKT_CODE.search(text):
+            crs = pyproj.CRS.from_epsg(code[1])
+        else:
+            crs = None
+    except pyproj.exceptions.CRSError:
+        crs = None
+    if crs is None or not (crs.is_geographic or crs.is_projected):
+        raise ValueError(
+            f"'{text[:60]}' is not a known datum or reference system; "
+            "give its EPSG code, such as EPSG:2056"
+        )
+    return crs
+
+
+def is_wgs84(crs: pyproj.CRS) -> bool:
+    """Say whether coordinates in `crs` need no change."""
+    return crs.equals(WGS84, ignore_axis_order=True)
+
+
+def move_points(crs: pyproj.CRS, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Return the latitudes and longitudes of eastings and northings; NaN where there are none."""
+    if is_wgs84(crs):
+        return y, x
+    try:
+        return to_wgs84(x, y, crs)
+    except ValueError:
+        if len(x) <= 1:
+            return np.full_like(x, np.nan), np.full_like(x, np.nan)
+    half = len(x) // 2
+    first, second = move_points(crs, x[:half], y[:half]), move_points(crs, x[half:], y[half:])
+    return np.concatenate([first[0], second[0]]), np.concatenate([first[1], second[1]])
+
+
+def doubts(crs: pyproj.CRS, x: Floats, y: Floats) -> list[str]:
+    """Return a sentence if the shift of these points to WGS84 is rough, or is not known."""
+    if is_wgs84(crs):
+        return []
+    try:
+        transformer = pyproj.Transformer.from_crs(crs, WGS84, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise ValueError(f"positions in {crs.name} cannot be turned into WGS84") from None
+    # PROJ picks a shift for each point by its area, so ask at a spread of points.
+    used = []
+    for index in range(0, len(x), max(1, len(x) // 100)):
+        if np.isfinite(transformer.transform(float(x[index]), float(y[index]))).all():
+            used.append(_last_used(transformer))
+    if any("ballpark" in step.description.lower() for step in used):
+        return [
+            f"no shift from {crs.name} to WGS84 is known for some or all positions, "
+            "so they may be several hundred metres out."
+        ]
+    if (accuracy_m := max((step.accuracy for step in used), default=0)) > _ROUGH_M:
+        return [f"positions in {crs.name} were shifted to WGS84, to about {accuracy_m:.0f} m."]
+    return []
+
+
+def _last_used(transformer: pyproj.Transformer) -> pyproj.Transformer:
+    try:
+        return transformer.get_last_used_operation()
+    except pyproj.exceptions.ProjError:
+        return transformer

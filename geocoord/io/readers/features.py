@@ -1,0 +1,100 @@
+"""Read shapes with their properties, for zones, populations and borders."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from geocoord.geo.shapes import normalise
+from geocoord.io.readers.formats import GIS_FORMATS, DataFile, open_data
+from geocoord.io.readers.gis import on_the_globe, read_layer
+from geocoord.io.readers.headings import Heading
+from geocoord.io.readers.keys import Key
+from geocoord.io.readers.layer import ChoiceNeeded
+from geocoord.io.readers.mapping import Column, map_columns
+from geocoord.io.readers.opening import sheet_of
+from geocoord.io.readers.positions import read_positions
+from geocoord.io.readers.sheet import is_blank, text_of
+from geocoord.io.readers.text import Source
+from geocoord.io.readers.values import Cells
+from geocoord.study.errors import InputError
+from geocoord.study.tables import StationTable
+
+Feature = tuple[BaseGeometry, dict[str, Any]]
+
+
+def read_features(
+    path: Source,
+    *,
+    layer: str | None = None,
+    crs: str | None = None,
+    encoding: str | None = None,
+    warnings: list[str] | None = None,
+) -> list[Feature]:
+    """Return the (geometry, properties) pairs of a file, in WGS84 longitude and latitude.
+
+    Areas come back valid and split at the antimeridian.
+
+    Parameters
+    ----------
+    path : path or Upload
+        GeoJSON, KML, KMZ, GeoPackage, a Shapefile (zipped or not), or a table of points.
+    layer : str, optional
+        Needed when the file holds several.
+    crs : str, optional
+        An EPSG code, which replaces the system that the file declares.
+    encoding : str, optional
+    warnings : list of str, optional
+        Receives what was assumed or left out.
+    """
+    warnings = [] if warnings is None else warnings
+    file = open_data(path, layer)
+    if file.format not in GIS_FORMATS:
+        return _points(file, StationTable(file=file.name, crs=crs, encoding=encoding), warnings)
+    found = read_layer(file, crs=crs, encoding=encoding, warnings=warnings)
+    shapes = np.array(found.geometries, dtype=object)
+    points, owners = shapely.get_coordinates(shapes, return_index=True)
+    if (astray := owners[~on_the_globe(points)]).size:
+        raise ChoiceNeeded(
+            f"{file.name}, feature {astray[0] + 1} lies off the globe. Check that longitude comes "
+            "before latitude, or set the crs option to the file's EPSG code.",
+            "crs",
+        )
+    is_area = shapely.get_dimensions(shapes) == 2
+    for index in np.union1d(np.flatnonzero(is_area), owners[np.abs(points[:, 0]) > 180]):
+        try:
+            shapes[index] = normalise(shapes[index])
+        except (ValueError, shapely.errors.ShapelyError) as error:
+            raise InputError(f"{file.name}, feature {index + 1}: {error}") from None
+    kept = np.flatnonzero(shapely.get_num_coordinates(shapes))
+    if not kept.size:
+        raise InputError(f"{file.name} holds no geometry.")
+    if left_out := len(shapes) - len(kept):
+        warnings.append(f"{file.name}: features with no geometry were left out ({left_out}).")
+    return [(shapes[index], found.properties[index]) for index in kept]
+
+
+def _points(file: DataFile, table: StationTable, warnings: list[str]) -> list[Feature]:
+    """Read a table of points. A row that is lost would change the weights, so none may be."""
+    sheet = sheet_of(file, table)
+    not_places = dict.fromkeys(("frequency_mhz", "height_m", "power_dbw", "status"), "")
+    cells = Cells(sheet, table, map_columns(sheet, table.kind, not_places, {}))
+    [(lat, lon)] = read_positions(cells, ("",))
+    faults = [*sheet.skipped, *((sheet.numbers[row], why) for row, why in cells.faults.items())]
+    if faults or not sheet.rows:
+        problem = "row {}: {}".format(*min(faults)) if faults else "it has no rows of data"
+        raise InputError(f"{file.name}, {problem}.")
+    columns = [_numbers_or_text(cells, index) for index in range(len(sheet.header))]
+    warnings += sheet.warnings
+    rows = (dict(zip(sheet.header, row, strict=True)) for row in zip(*columns, strict=True))
+    return list(zip(shapely.points(lon, lat), rows, strict=True))
+
+
+def _numbers_or_text(cells: Cells, index: int) -> list[Any]:
+    title = cells.sheet.header[index]
+    cells.faults.clear()
+    if not all(is_blank(cell) or text_of(cell)[0] in "+-.0123456789" for cell in cells.raw(index)):
+        return cells.raw(index)
+    numbers = cells.numbers(Key(title, title, float), Column((index,), title, Heading()))
+    return cells.raw(index) if cells.faults else numbers

@@ -1,0 +1,183 @@
+"""Recognise column headings in English, French, Spanish, Portuguese and German.
+
+A heading is taken apart into a unit, an end of a link, a part of a coordinate and filler words.
+What is left must be one of the phrases below, whole: "Frequency type" is not a frequency.
+"""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from geocoord.io.readers.text import fold
+from geocoord.io.readers.units import Unit, find_unit
+
+# Where a file has two columns for one meaning, a phrase before a semicolon beats one after it.
+_PHRASES = {
+    "id": "id, identifier, identifiant, identificador, kennung, link id, hop id; "
+    "call sign, callsign, indicatif, indicatif appel, indicativo, distintivo llamada, rufzeichen; "
+    "code, codigo, ref, reference, referencia, referenz, licence number, license number, "
+    "licence no, license no, numero licence, numero licencia, numero licenca, numero, nummer, nr",
+    "name": "name, nom, nombre, nome, bezeichnung, stationsname, standortname, link name; "
+    "label, libelle, designation, denominacion, designacao",
+    "lat": "lat, latitude, latitud, breite, breitengrad, geographische breite, "
+    "geografische breite, geogr breite, sz geo",
+    "lon": "lon, long, lng, longitude, longitud, lange, laenge, langengrad, laengengrad, "
+    "geographische lange, geografische lange, geogr lange, dl geo",
+    "position": "position, coordinates, coords, coordonnees, coordenadas, koordinaten, posicion, "
+    "posicao, lat lon, lat long, lat lng, latlon, latlng, latitude longitude, latitud longitud, "
+    "coordonnees geographiques, coordenadas geograficas, gps; wkt, geometry, geom",
+    "lon_lat": "lon lat, long lat, lng lat, lonlat, longitude latitude, longitud latitud",
+    "x": "x, easting, eastings, coord x, x coord, coordenada x, rechtswert, ostwert, utm x",
+    "y": "y, northing, northings, coord y, y coord, coordenada y, hochwert, nordwert, utm y",
+    "datum": "datum, nad, crs, srs, srid, epsg, geodetic datum, horizontal datum, "
+    "coordinate system, systeme geodesique, systeme coordonnees, sistema referencia, "
+    "sistema coordenadas, bezugssystem, koordinatensystem, geodatisches datum",
+    "frequency": "frequency, freq, frequence, frecuencia, frequencia, frequenz, f, frec, "
+    "centre frequency, center frequency, assigned frequency, frequency assigned, "
+    "carrier frequency, frequence centrale, frequence assignee, frecuencia central, "
+    "frecuencia asignada, frequencia central, mittenfrequenz, sendefrequenz",
+    "frequency_unit": "frequency unit, frequency units, freq unit, unite frequence, "
+    "unidad frecuencia, unidade frequencia, frequenzeinheit; frequency type",
+    "bandwidth": "bandwidth, bw, channel width, channel bandwidth, necessary bandwidth, "
+    "largeur bande, bande passante, ancho banda, anchura banda, largura banda, largura faixa, "
+    "bandbreite, kanalbandbreite",
+    "emission": "emission, emission designator, emission code, designation emission, "
+    "denominacion emision, designacao emissao, emision, emissao, sendeart",
+    "height": "antenna height, height agl, antenna height agl, height above ground, "
+    "hauteur antenne, altura antena, antennenhohe, antennenhoehe, hohe uber grund, "
+    "antennenhohe uber grund; height, hauteur, altura, hohe, hoehe, agl",
+    "gain": "antenna gain, gain antenne, ganancia antena, ganho antena, antennengewinn, gain, "
+    "ganancia, ganho, gewinn, max gain, antenna max gain",
+    "power": "power, puissance, potencia, leistung, sendeleistung, output power, power output, "
+    "pwr, puissance sortie, potencia salida, potencia saida, ausgangsleistung",
+    "eirp": "eirp, pire, max eirp, power eirp, eirp power, puissance pire, potencia pire, "
+    "potencia eirp, leistung eirp, sendeleistung eirp, strahlungsleistung eirp",
+    "erp": "erp, par, pra, max erp, power erp, erp power, antenna erp, puissance par, "
+    "potencia pra, potencia erp, leistung erp, sendeleistung erp, strahlungsleistung erp",
+    "loss": "feeder loss, line loss, cable loss, losses, loss, pertes, perdidas, perdas, "
+    "kabeldampfung, zuleitungsdampfung",
+    "azimuth": "azimuth, azimut, azimute, bearing, antenna azimuth, azimut antenne, azimut antena, "
+    "hauptstrahlrichtung",
+    "polarization": "polarization, polarisation, polarizacion, polarizacao, pol, "
+    "antenna polarisation, antenna polarization",
+    "status": "status, statut, licence status, license status; etat, situacion, situacao, zustand",
+}
+# "Site" alone names the station, but in "Site latitude" it adds nothing.
+_PLACES = set("station site sitio estacion estacao standort sid".split())
+_FILLERS = set(
+    "of the in de du d l la en del da do em der des decimal decimals decimaux decimales decimais "
+    "dezimal dd dms wgs 84 wgs84".split()
+)
+_ENDS = dict.fromkeys(
+    "tx transmit transmitter emetteur emission transmisor transmision emisor transmissor "
+    "transmissao sender from a 1".split(),
+    "tx",
+) | dict.fromkeys(
+    "rx receive receiver recepteur reception receptor recepcion recepcao empfanger empfaenger "
+    "to b 2".split(),
+    "rx",
+)
+_PARTS = {
+    word: part
+    for part, words in {
+        "degrees": "deg degree degrees degre degres grados graus grad g",
+        "minutes": "min minute minutes minutos minuten m",
+        "seconds": "sec second seconds seconde secondes seg segundos sek sekunden s",
+        "side": "dir direction hemisphere hem hemi hemisferio ns ew eo lo richtung",
+    }.items()
+    for word in words.split()
+}
+_SIDES = {
+    word: letter
+    for letter, words in {
+        "n": "n north nord norte",
+        "s": "south sud sur sul",
+        "e": "e east est este leste ost",
+        "w": "w west ouest oeste",
+    }.items()
+    for word in words.split()
+}
+_DATUM = re.compile(r"(?i)(?<![a-z])(?:nad|ed|gda|agd|etrs|sad|osgb)[ _-]?\d{2,4}")
+_MEANINGS = {
+    phrase.strip(): (meaning, rank)
+    for meaning, groups in _PHRASES.items()
+    for rank, group in enumerate(groups.split(";"))
+    for phrase in group.split(",")
+}
+_GERMAN = re.compile("breite|la[e]?nge|koordinaten")
+_ROMANCE = re.compile(r"(longitud|coordonnees|coordenadas|posicion|posicao)\b")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What a heading says about its column."""
+
+    meaning: str | None = None
+    end: str | None = None
+    part: str | None = None
+    unit: Unit | None = None
+    datum: str | None = None
+    side: str | None = None
+    rank: int = 0
+
+
+def words_of(heading: str) -> list[str]:
+    """Split a heading into folded words, however they were joined."""
+    text = re.sub(r"(?<![A-Za-z])(?:[A-Za-z]\.){2,}[A-Za-z]?\b", lambda m: _undot(m[0]), heading)
+    text = re.sub(r"[kKMG]Hz|dB(?:[Wmid]|kW)?(?![a-z])|[km]W(?![a-z])", r" \g<0> ", text)
+    text = " ".join(
+        word if find_unit(word) else re.sub("(?<=[a-z])(?=[A-Z])", " ", word)
+        for word in text.split()
+    )
+    text = fold(re.sub("[°º]", " deg ", text))
+    text = re.sub(r"(?<![a-z])(?:n[ /_]s|e[ /_][wo]|[wl][ /_][eo])(?![a-z])", " dir ", text)
+    return re.findall(r"[^\W\d_]+|\d+", text)
+
+
+@lru_cache(maxsize=4096)
+def read_heading(heading: str) -> Heading:
+    """Return the meaning, unit, end and so on of a heading; `meaning` is None if unknown."""
+    heading = re.sub(r" \(column \d+\)$", "", heading)[:200]
+    datum = _DATUM.search(heading)
+    words = words_of(heading.replace(datum[0], " ") if datum else heading)
+    units = {unit for word in words if (unit := find_unit(word))}
+    # MW could be megawatts or milliwatts, so it is not taken as either.
+    unit = next(iter(units)) if len(units) == 1 and "MW" not in heading else None
+
+    for end, rest in _with_and_without_end(words):
+        kept = [word for word in rest if word not in _FILLERS and word not in _PLACES]
+        if not kept and _PLACES.intersection(rest):
+            return Heading("name", end, rank=2)
+        bare = " ".join(word for word in kept if word not in _PARTS and word not in _SIDES)
+        meaning, rank = _MEANINGS.get(bare, (None, 0))
+        if meaning in ("lat", "lon"):
+            parts = {_PARTS[word] for word in rest if word in _PARTS}
+            side = next((_SIDES[word] for word in rest if word in _SIDES), None)
+            part = parts.pop() if len(parts) == 1 else None
+            return Heading(meaning, end, part, None, datum[0] if datum else None, side, rank)
+        phrase = " ".join(word for word in kept if not find_unit(word))
+        meaning, rank = _MEANINGS.get(phrase, (None, 0))
+        # Two units make a density, and a "Länge" in km is a length, not a longitude.
+        if meaning and meaning not in ("lat", "lon") and len(units) < 2:
+            return Heading(meaning, end, None, unit, datum[0] if datum else None, None, rank)
+    if len(words) == 1 and words[0] in _PARTS:
+        return Heading(part=_PARTS[words[0]], unit=unit)
+    return Heading(unit=unit)
+
+
+def side_of_letter_o(heading: str) -> str | None:
+    """Return "e" or "w" if the heading's language settles what the hemisphere letter O means."""
+    text = fold(heading)
+    return "e" if _GERMAN.search(text) else "w" if _ROMANCE.search(text) else None
+
+
+def _with_and_without_end(words: list[str]) -> list[tuple[str | None, list[str]]]:
+    readings: list[tuple[str | None, list[str]]] = [(None, words)]
+    for index, word in enumerate(words):
+        if word in _ENDS:
+            readings.append((_ENDS[word], words[:index] + words[index + 1 :]))
+    return readings
+
+
+def _undot(abbreviation: str) -> str:
+    return abbreviation.replace(".", "") + " "

@@ -1,0 +1,1 @@
+"""Registers of fixed layout. Each reader gives a sheet whose headings are station keys."""

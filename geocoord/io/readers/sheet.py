@@ -1,0 +1,234 @@
+"""A file's rows under their headings, before any of it is read as stations."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from geocoord.io.readers import limits
+from geocoord.io.readers.headings import read_heading
+from geocoord.io.readers.layer import ChoiceNeeded
+from geocoord.io.readers.text import fold
+from geocoord.io.readers.units import find_unit
+from geocoord.study.errors import InputError
+
+Row = Sequence[Any]
+
+HEADER_SEARCH_ROWS = 100
+_BLANKS = {"", "-", "--", "—", "–", "?", "n/a", "n/s", "n/d", "n.a.", "n.d.", "k.a.", "s/d"}
+_BLANKS |= {"na", "nan", "null", "none", "#n/a", "\\n"}
+
+
+class Skipped(NamedTuple):
+    """A row that was left out: its number in the file, and why."""
+
+    row: int
+    reason: str
+
+
+@dataclass
+class Sheet:
+    """Rows of equal length. Cells are text, numbers or None.
+
+    Attributes
+    ----------
+    numbers : list of int
+        Where each row stands in the file, counted in `row_word`s from 1.
+    decimal : str or None
+        The decimal mark that the format itself suggests.
+    geometries : list or None
+        For a GIS file, each row's geometry in WGS84.
+    columns : dict
+        For a file of fixed layout: headings that are keys stand for themselves, these give
+        further keys, and no other is interpreted.
+    kind : str or None
+        The only kind of station that such a file can hold.
+    """
+
+    source: str
+    header: list[str]
+    rows: list[Row]
+    numbers: list[int]
+    row_word: str = "row"
+    decimal: str | None = "."
+    geometries: list[Any] | None = None
+    columns: dict[str, str] | None = None
+    kind: str | None = None
+    status_codes: dict[str, str] = field(default_factory=dict)
+    skipped: list[Skipped] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def from_records(
+        cls, source: str, records: Sequence[dict[str, Any]], numbers: list[int], **more: Any
+    ) -> "Sheet":
+        """Make a sheet from one dictionary a row."""
+        header = list({name: None for record in records for name in record})
+        limits.check_columns(len(header), source)
+        rows: list[Row] = [list(map(record.get, header)) for record in records]
+        return cls(source, header, rows, numbers, **more)
+
+    def with_own_messages(self) -> "Sheet":
+        """Return a sheet of the same rows, whose messages can grow without touching this one's."""
+        return replace(self, warnings=list(self.warnings), notes=list(self.notes))
+
+
+def text_of(cell: Any) -> str:
+    """Return a cell as text. A spreadsheet holds the id 1203 as 1203.0."""
+    if isinstance(cell, str):
+        return cell.strip()
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if cell is None else str(cell)
+
+
+def is_blank(cell: Any) -> bool:
+    """Say whether a cell is empty, or holds one of the usual marks for "no value"."""
+    return cell is None or (isinstance(cell, str) and cell.strip().lower() in _BLANKS)
+
+
+def header_score(row: Row, known: Collection[str]) -> int:
+    """Count the different things that a row would name if it were the header."""
+    cells = [cell for cell in row[: limits.MAX_COLUMNS] if isinstance(cell, str) and cell]
+    named = {fold(cell) for cell in cells if fold(cell) in known}
+    headings = (read_heading(cell) for cell in cells if fold(cell) not in known)
+    return len(named) + len({(h.meaning, h.end) for h in headings if h.meaning})
+
+
+def find_table(
+    source: str,
+    rows: list[Row],
+    numbers: list[int],
+    *,
+    known: Collection[str],
+    header_row: int | None,
+) -> Sheet:
+    """Find the header under any title, and keep the rows of data below it.
+
+    `known` holds folded headings to expect besides the usual ones. `header_row` is the header's
+    number in the file, or 0 if there is none.
+    """
+    filled = [index for index, row in enumerate(rows) if _has_content(row)]
+    if not filled:
+        raise InputError(f"{source} is empty.")
+    rows, numbers = [rows[index] for index in filled], [numbers[index] for index in filled]
+    width = max(map(len, rows))
+    limits.check_columns(width, source)
+
+    sheet = Sheet(source, [], [], [])
+    start = _header_index(source, rows, numbers, known, header_row) + 1
+    headings = [text_of(cell) for cell in rows[start - 1]] if start else [""] * width
+    if start > 1:
+        sheet.notes.append(f"The header is on row {numbers[start - 1]}.")
+    if start and start < len(rows) and _is_subheader(rows[start]):
+        headings = _join_headers(headings, [text_of(cell) for cell in rows[start]])
+        start += 1
+    sheet.header = _distinct(headings)
+    _keep_data(sheet, headings, rows[start:], numbers[start:])
+    return sheet
+
+
+def _has_content(row: Row) -> bool:
+    return any(cell.strip() if isinstance(cell, str) else cell is not None for cell in row)
+
+
+def _header_index(
+    source: str, rows: list[Row], numbers: list[int], known: Collection[str], wanted: int | None
+) -> int:
+    if wanted is not None:
+        if wanted and wanted not in numbers:
+            raise ChoiceNeeded(
+                f"{source}: row {wanted} is empty, so it cannot be the header.", "header_row"
+            )
+        return numbers.index(wanted) if wanted else -1
+    top = rows[:HEADER_SEARCH_ROWS]
+    scores = [header_score(row, known) for row in top]
+    if max(scores) >= 2:
+        return scores.index(max(scores))
+    counts = [sum(bool(text_of(cell)) for cell in row) for row in top]
+    usual = Counter(counts).most_common(1)[0][0]
+    index = next(index for index, count in enumerate(counts) if count >= usual)
+    if any(re.match(r"[-+]?\d", text_of(cell)) for cell in top[index]):
+        raise ChoiceNeeded(
+            f"{source}: no row looks like a header. Set the header_row option to its number, "
+            "or to 0 if there is none, and say which column is which.",
+            "header_row",
+        )
+    return index
+
+
+def _is_subheader(row: Row) -> bool:
+    """Say whether a row holds only units, or degrees, minutes and seconds under a wider heading."""
+    cells = [text.strip("()[] ") for cell in row if (text := text_of(cell))]
+    return all(find_unit(cell) or read_heading(cell).part or is_blank(cell) for cell in cells)
+
+
+def _join_headers(upper: list[str], lower: list[str]) -> list[str]:
+    joined, above = [], ""
+    for index in range(max(len(upper), len(lower))):
+        top = upper[index] if index < len(upper) else ""
+        below = lower[index] if index < len(lower) and not is_blank(lower[index]) else ""
+        # A merged cell holds its text in its first column only.
+        above = top or (above if below else "")
+        joined.append(f"{above} {below}".strip())
+    return joined
+
+
+def _distinct(headings: list[str]) -> list[str]:
+    names: dict[str, None] = {}
+    for number, heading in enumerate(headings, start=1):
+        name = " ".join(heading.split()) or f"column {number}"
+        while name in names:
+            name = f"{name} (column {number})"
+        names[name] = None
+    return list(names)
+
+
+def _keep_data(sheet: Sheet, headings: list[str], rows: list[Row], numbers: list[int]) -> None:
+    width = len(headings)
+    named_width = max((index + 1 for index, name in enumerate(headings) if name), default=width)
+    passed_over, short = [], []
+    for row, number in zip(rows, numbers, strict=True):
+        first = text_of(row[0])
+        if _is_remark(row, first, width) or (
+            first == headings[0] and [text_of(cell) for cell in row] == headings
+        ):
+            passed_over.append(number)
+        elif len(row) > width and _has_content(row[width:]):
+            reason = (
+                f"it has {len(row)} cells under {width} headings; "
+                "put quotes round any value that holds the separator"
+            )
+            sheet.skipped.append(Skipped(number, reason))
+        else:
+            if len(row) < named_width:
+                short.append(number)
+            sheet.rows.append(row if len(row) == width else [*row, *[None] * width][:width])
+            sheet.numbers.append(number)
+    if passed_over:
+        sheet.notes.append(f"Passed over as remarks or repeated headers: {listed(passed_over)}.")
+    if short:
+        sheet.warnings.append(
+            f"{sheet.source}, {listed(short)}: fewer cells than headings. The last ones were "
+            "taken as empty; check that no cell is missing from the middle."
+        )
+
+
+def _is_remark(row: Row, first: str, width: int) -> bool:
+    """Say whether a row is a footnote or a comment: some words alone in the first column."""
+    if first.startswith("# "):
+        return True
+    return (
+        width > 1
+        and (" " in first or first.startswith(("*", "#")))
+        and not _has_content(row[1:])
+        and bool(re.search(r"[^\W\d]{3}", first))
+    )
+
+
+def listed(numbers: Sequence[int], row_word: str = "row") -> str:
+    """Write ``rows 3, 8, 9, 12, 40 and 7 more``."""
+    more = f" and {len(numbers) - 5} more" if len(numbers) > 5 else ""
+    return f"{row_word}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{more}"
