@@ -37,18 +37,22 @@ def _merge(table: Any, data: dict[str, Any]) -> None:
 
 
 def _merge_items(tables: Any, items: list[dict[str, Any]]) -> None:
-    """Drop the deleted items first, so that each comment stays with its own item."""
-    ids = {item.get("id") for item in items}
-    for index in reversed(range(len(tables))):
-        if len(tables) > len(items) and tables[index].get("id") not in ids:
-            del tables[index]
-    while len(tables) > len(items):
-        del tables[len(tables) - 1]
+    """Pair the tables with the items by id, so that each comment stays with its own item."""
+    ids = [item.get("id") for item in items]
+    renamed = len(tables) == len(ids) and (
+        sum(table.get("id") != id for table, id in zip(tables, ids, strict=True)) <= 1
+    )
+    if not renamed:
+        for index in reversed(range(len(tables))):
+            if tables[index].get("id") not in ids:
+                del tables[index]
     for index, item in enumerate(items):
-        if index < len(tables):
+        if index < len(tables) and (renamed or tables[index].get("id") == item.get("id")):
             _merge(tables[index], item)
         else:
-            tables.append(item)
+            tables.insert(index, item)
+    while len(tables) > len(items):
+        del tables[len(tables) - 1]
 
 
 def _are_tables(value: Any) -> bool:

@@ -1,0 +1,91 @@
+import json
+import subprocess
+import sys
+
+import pytest
+import shapely
+
+from geocoord import cli
+
+
+@pytest.fixture
+def geocoord(monkeypatch, capsys, tmp_path):
+    """Run the command line in an empty folder, and return its status and all that it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["geocoord", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            cli.main()
+        return stop.value.code, "".join(capsys.readouterr())
+
+    return call
+
+
+def features(folder):
+    return json.loads((folder / "contours.geojson").read_text(encoding="utf-8"))["features"]
+
+
+def test_first_study_gives_the_values_at_its_head(geocoord, shared, tmp_path):
+    status, _ = geocoord("run", shared / "cases" / "first-study.toml", "--out", "out")
+    assert status == 0
+    found = {
+        f["properties"].get("station", f["properties"]["id"]): f for f in features(tmp_path / "out")
+    }
+    for name in ("geneva", "taveuni"):
+        assert found[name]["properties"]["max_distance_km"] == pytest.approx(33.905, abs=5e-4)
+        assert found[name]["properties"]["area_km2"] == pytest.approx(3611, rel=0.002)
+    assert found["geneva"]["properties"]["countries"] == ["CHE", "FRA"]
+    taveuni, arctic = (shapely.geometry.shape(found[n]["geometry"]) for n in ("taveuni", "arctic"))
+    assert (taveuni.geom_type, taveuni.is_valid) == ("MultiPolygon", True)
+    assert arctic.covers(shapely.LineString([(-180, 90), (180, 90)]))
+    assert found["arctic"]["properties"]["area_km2"] == pytest.approx(3_135_200, rel=0.002)
+    assert all((tmp_path / "out" / name).exists() for name in ("results.json", "report.html"))
+
+
+def test_an_example_is_listed_copied_once_and_run(geocoord):
+    assert "vhf-border" in geocoord("example")[1]
+    assert geocoord("example", "vhf-border", "mine")[0] == 0
+    status, text = geocoord("example", "vhf-border", "mine")
+    assert (status, "is there already" in text) == (2, True)
+    status, text = geocoord("run", "mine/study.toml", "--only", "pfd")
+    assert (status, "Consult France, Italy" in text, "exceedance" in text) == (0, True, False)
+
+
+def test_sweep_and_compare(geocoord, tmp_path):
+    geocoord("example", "vhf-border", ".")
+    key = "analysis.pfd.threshold_dbw_m2"
+    status, _ = geocoord(
+        "sweep", ".", "--analysis", "pfd", "--key", key, "--values", "-140,-130", "--out", "swept"
+    )
+    cases = {feature["properties"].get("case") for feature in features(tmp_path / "swept")}
+    assert (status, cases) == (0, {None, "-140 dB(W/m²)", "-130 dB(W/m²)"})
+    text = (tmp_path / "study.toml").read_text(encoding="utf-8")
+    (tmp_path / "b.toml").write_text(text.replace("-140", "-130"), encoding="utf-8")
+    status, text = geocoord("compare", "study.toml", "b.toml")
+    assert (status, "2 of" in text) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["run", "absent.toml", "--out", "out"], "absent.toml: no such study file"),
+        (["app", "absent.toml"], "absent.toml: no such study file"),
+        (["run", "study.toml", "--only", "pdf"], "Did you mean 'pfd'?"),
+        (["run", "study.toml", "--only", "pfd", "--out", "study.toml"], "study.toml"),
+        (["example", "vhf-boarder", "x"], "Did you mean 'vhf-border'?"),
+        (["sweep", ".", "--analysis", "pfd", "--key", "x", "--values", "1;2"], "--values must be"),
+    ],
+)
+def test_bad_input_gives_status_2_and_a_message(geocoord, arguments, message):
+    geocoord("example", "vhf-border", ".")
+    status, text = geocoord(*arguments)
+    assert (status, message in text) == (2, True), text
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "geocoord", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "pydantic", "shapely", "streamlit"}

@@ -1,0 +1,69 @@
+"""The manual's examples run, its links lead somewhere, and its reference follows the model."""
+
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import geocoord
+from geocoord.io.examples import examples
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = {
+    p.relative_to(ROOT).as_posix(): p for p in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
+}
+
+
+def blocks(page, language):
+    text = PAGES[page].read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+def studies(page):
+    return [block for block in blocks(page, "toml") if block.startswith("format = 1")]
+
+
+@pytest.mark.parametrize("page", sorted(page for page in PAGES if blocks(page, "python")))
+def test_python_examples_run(page, tmp_path, monkeypatch, capsys):
+    """A comment after a print is what it prints. The page's first study is study.toml."""
+    monkeypatch.chdir(tmp_path)
+    for study in studies(page)[:1]:
+        (tmp_path / "study.toml").write_text(study, encoding="utf-8")
+    names = {}
+    for block in blocks(page, "python"):
+        exec(compile(block, page, "exec"), names)
+        printed = capsys.readouterr().out
+        for shown in re.findall(r"^print\(.*\)  # (.*)$", block, re.MULTILINE):
+            assert shown in printed
+
+
+@pytest.mark.parametrize("page", sorted(page for page in PAGES if studies(page)))
+def test_studies_in_the_manual_run(page, tmp_path):
+    for text in studies(page):
+        (tmp_path / "study.toml").write_text(text, encoding="utf-8")
+        study = geocoord.load(tmp_path / "study.toml")
+        assert list(geocoord.run(study, workers=1)) == [each.id for each in study.analysis]
+
+
+@pytest.mark.parametrize("page", sorted(PAGES))
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", PAGES[page].read_text(encoding="utf-8"))
+    assert [target for target in targets if not (PAGES[page].parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES["README.md"].read_text(encoding="utf-8")
+    assert [page for page in PAGES if page != "README.md" and f"({page})" not in readme] == []
+
+
+def test_the_study_reference_follows_the_model():
+    script = runpy.run_path(str(ROOT / "scripts" / "make_reference.py"))
+    current = script["PAGE"].read_text(encoding="utf-8") == script["page"]()
+    assert current, "run scripts/make_reference.py"
+
+
+def test_every_method_is_in_an_example():
+    from geocoord.study.methods import methods
+
+    assert {m for example in examples().values() for m in example.methods} == set(methods())
