@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from geocoord.analyses.result import Result
     from geocoord.analyses.work import Cancelled
     from geocoord.api import compare, export, load, probe, run, sweep
+    from geocoord.io.readers import read_stations, write_stations
     from geocoord.study.errors import InputError
     from geocoord.study.files import save
     from geocoord.study.keys import with_value
@@ -32,10 +33,12 @@ __all__ = [
     "export",
     "load",
     "probe",
+    "read_stations",
     "run",
     "save",
     "sweep",
     "with_value",
+    "write_stations",
 ]
 
 _HOMES = {
@@ -45,8 +48,10 @@ _HOMES = {
     "Result": "analyses.result",
     "Results": "analyses.engine",
     "Study": "study.model",
+    "read_stations": "io.readers",
     "save": "study.files",
     "with_value": "study.keys",
+    "write_stations": "io.readers",
 }
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from geocoord import __version__
-from geocoord.cli import studies
+from geocoord.cli import p1546, importing, studies
 from geocoord.study.errors import InputError
 
 BAD_INPUT = 2
@@ -50,10 +50,12 @@ def open_app(
 
 
 app.command()(studies.run)
+app.command("import")(importing.import_stations)
 app.command()(studies.example)
 app.command()(studies.sweep)
 app.command()(studies.compare)
 app.command()(studies.probe)
+app.command()(p1546.p1546)
 
 
 def main() -> None:

@@ -43,6 +43,9 @@ class StationTable(Model):
     area: TableArea | None = setting(None, "Area", "Keep the stations inside it.")
     status: tuple[str, ...] = setting((), "Status", "Keep the rows with one of these.")
     exclude: tuple[str, ...] = setting((), "Left out", "Ids of rows to pass over.", advanced=True)
+    id_prefix: str = setting(
+        "", "Id prefix", "Put before each id, to tell two tables apart.", advanced=True
+    )
     each_frequency: bool = setting(
         False,
         "Each frequency",

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 import pyproj
+from numpy.typing import NDArray
 
 from geocoord.geo.crs import to_wgs84
 from geocoord.geo.geodesy import Floats
@@ -103,27 +104,35 @@ def move_points(crs: pyproj.CRS, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return np.concatenate([first[0], second[0]]), np.concatenate([first[1], second[1]])
 
 
-def doubts(crs: pyproj.CRS, x: Floats, y: Floats) -> list[str]:
-    """Return a sentence if the shift of these points to WGS84 is rough, or is not known."""
-    if is_wgs84(crs):
-        return []
+def doubts(crs: pyproj.CRS, x: Floats, y: Floats) -> dict[str, NDArray[np.intp]]:
+    """Return a sentence about any points whose shift to WGS84 is rough or unknown, with them."""
+    # Datums on these ellipsoids are geocentric, and within a few metres of WGS84.
+    if crs.ellipsoid and re.fullmatch("GRS 1980|WGS 84", crs.ellipsoid.name):
+        return {}
     try:
         transformer = pyproj.Transformer.from_crs(crs, WGS84, always_xy=True)
     except pyproj.exceptions.ProjError:
         raise ValueError(f"positions in {crs.name} cannot be turned into WGS84") from None
-    # PROJ picks a shift for each point by its area, so ask at a spread of points.
-    used = []
-    for index in range(0, len(x), max(1, len(x) // 100)):
+    # PROJ picks a shift for each point by its area, so ask once in each cell of a coarse grid.
+    cells = np.nan_to_num(np.column_stack([x, y]) / (20_000 if crs.is_projected else 0.2)).round()
+    _, first, cell_of = np.unique(cells, axis=0, return_index=True, return_inverse=True)
+    errors_m = np.zeros(len(first))
+    for cell, index in enumerate(first):
         if np.isfinite(transformer.transform(float(x[index]), float(y[index]))).all():
-            used.append(_last_used(transformer))
-    if any("ballpark" in step.description.lower() for step in used):
-        return [
-            f"no shift from {crs.name} to WGS84 is known for some or all positions, "
-            "so they may be several hundred metres out."
-        ]
-    if (accuracy_m := max((step.accuracy for step in used), default=0)) > _ROUGH_M:
-        return [f"positions in {crs.name} were shifted to WGS84, to about {accuracy_m:.0f} m."]
-    return []
+            step = _last_used(transformer)
+            errors_m[cell] = np.inf if "ballpark" in step.description.lower() else step.accuracy
+    errors_m = errors_m[cell_of.ravel()]
+    unknown, rough = np.isinf(errors_m), np.isfinite(errors_m) & (errors_m > _ROUGH_M)
+    found = {}
+    if rough.any():
+        worst_m = errors_m[rough].max()
+        found[f"shifted from {crs.name} to WGS84, to within about {worst_m:.0f} m."] = rough
+    if unknown.any():
+        found[
+            f"not shifted, since no shift from {crs.name} to WGS84 is known there. "
+            "The error may be several hundred metres."
+        ] = unknown
+    return {sentence: np.flatnonzero(mask) for sentence, mask in found.items()}
 
 
 def _last_used(transformer: pyproj.Transformer) -> pyproj.Transformer:

@@ -41,11 +41,11 @@ def by_band(cells: Cells, records: Sequence[dict[str, Any]]) -> dict[int, str]:
         return {}
     lowest, highest = cells.table.band_mhz
     width = key_for(cells.table.kind, "bandwidth")
-    assert width and width.unit
+    scale = width.unit.scale if width and width.unit else 0
     outside = {}
     for row, record in enumerate(records):
         centre_mhz = record.get("frequency_mhz")
-        half_mhz = record.get(width.name, 0) * width.unit.scale / 2
+        half_mhz = record.get(width.name, 0) * scale / 2 if width else 0
         if centre_mhz is None:
             outside[row] = "it has no frequency to compare with the band"
         elif not (

@@ -50,7 +50,7 @@ def _reproject(layer: Layer, declared: str | None, source: str, warnings: list[s
     if declared is None:
         warnings.append(f"{source} names no reference system, so WGS84 was assumed.")
     if not is_wgs84(crs):
-        warnings += [f"{source}: {doubt}" for doubt in doubts(crs, *points.T)]
+        warnings += [f"{source}: positions were {doubt}" for doubt in doubts(crs, *points.T)]
         # An area's edges are followed; a station or a hop is only its points.
         is_area = shapely.get_dimensions(shapes) == 2
         shapes[is_area] = [geometry_to_wgs84(shape, crs) for shape in shapes[is_area]]

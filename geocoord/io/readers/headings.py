@@ -63,20 +63,25 @@ _PHRASES = {
     "status": "status, statut, licence status, license status; etat, situacion, situacao, zustand",
 }
 # "Site" alone names the station, but in "Site latitude" it adds nothing.
-_PLACES = set("station site sitio estacion estacao standort sid".split())
-_FILLERS = set(
-    "of the in de du d l la en del da do em der des decimal decimals decimaux decimales decimais "
-    "dezimal dd dms wgs 84 wgs84".split()
-)
-_ENDS = dict.fromkeys(
-    "tx transmit transmitter emetteur emission transmisor transmision emisor transmissor "
-    "transmissao sender from a 1".split(),
-    "tx",
-) | dict.fromkeys(
-    "rx receive receiver recepteur reception receptor recepcion recepcao empfanger empfaenger "
-    "to b 2".split(),
-    "rx",
-)
+_PLACES = {"station", "site", "sitio", "estacion", "estacao", "standort", "sid"}
+_FILLERS = {
+    word
+    for words in (
+        "of the in de du d l la en del da do em der des",
+        "decimal decimals decimaux decimales decimais dezimal dd dms wgs 84",
+    )
+    for word in words.split()
+}
+_ENDS = {
+    word: end
+    for end, words in {
+        "tx": "tx transmit transmitter emetteur emission transmisor transmision emisor "
+        "transmissor transmissao sender from a 1",
+        "rx": "rx receive receiver recepteur reception receptor recepcion recepcao empfanger "
+        "empfaenger to b 2",
+    }.items()
+    for word in words.split()
+}
 _PARTS = {
     word: part
     for part, words in {

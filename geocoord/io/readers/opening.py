@@ -6,8 +6,8 @@ from pathlib import Path, PurePosixPath
 
 from geocoord.io.readers.archives import Archive, is_zip
 from geocoord.io.readers.delimited import read_delimited
-from geocoord.io.readers.gis import read_layer
 from geocoord.io.readers.formats import GIS_FORMATS, DataFile, open_data, shapefile_parts
+from geocoord.io.readers.gis import read_layer
 from geocoord.io.readers.layer import choose_layer
 from geocoord.io.readers.mapping import known_headings
 from geocoord.io.readers.registers import hcm, hfcc, uls

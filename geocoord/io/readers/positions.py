@@ -239,8 +239,9 @@ def _shifted(
         except ValueError as error:
             raise cells.ask(rows[0], column.title, error, _CRS_CURE, "crs") from None
         lat[rows], lon[rows] = move_points(crs, lon[rows], lat[rows])
-        for remark in remarks:
-            cells.warn(f"{where}: {remark}")
+        for remark, some in remarks.items():
+            numbers = [sheet.numbers[rows[index]] for index in some]
+            cells.warn(f"{listed(numbers, sheet.row_word)}: {remark}")
         if not remarks and not is_wgs84(crs):
             sheet.notes.append(f"Positions in {crs.name} were brought to WGS84: {where}.")
     for row in np.flatnonzero(usable & ~(np.isfinite(lat) & np.isfinite(lon))).tolist():

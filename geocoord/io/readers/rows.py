@@ -27,6 +27,13 @@ from geocoord.study.validation import build
 
 Record = dict[str, Any]
 
+_NOUNS = {
+    "base_station": "base station",
+    "fs_link": "fixed link",
+    "hf_terminal": "HF terminal",
+    "gateway": "gateway",
+}
+
 
 @dataclass(frozen=True)
 class StationsRead:
@@ -55,6 +62,14 @@ class StationsRead:
     notes: list[str]
     columns: dict[str, str]
     row_word: str = "row"
+
+    def summary(self) -> str:
+        """Return one sentence with the counts."""
+        count = len(self.stations)
+        parts = [f"{count} {_NOUNS[self.kind]}{'s' * (count != 1)} read"]
+        parts += [f"{len(self.skipped)} left out for a fault"] * bool(self.skipped)
+        parts += [f"{len(self.filtered)} left out by the filters"] * bool(self.filtered)
+        return f"{self.source}: {', '.join(parts)}."
 
 
 def stations_of(sheet: Sheet, table: StationTable, area: BaseGeometry | None) -> StationsRead:
@@ -160,7 +175,7 @@ def _unique_ids(cells: Cells, values: dict[str, list[Any]]) -> list[str]:
                 copies[base] += 1
                 id = f"{base}-{copies[base]}"
             taken.add(id)
-        ids.append(id)
+        ids.append(cells.table.id_prefix + id)
     if "id" not in values:
         made_of = "their names" if "name" in values else f"their order: {stem}-1 and so on"
         sheet.notes.append(f"There is no id column, so the stations' ids are {made_of}.")
@@ -215,10 +230,10 @@ def _add_powers(cells: Cells, records: list[Record], defaults: Record) -> None:
             record[unknown.name] = round(eirp_dbw + record[loss.name] - record[known.name], 9)
             worked_out = True
     if worked_out and gain and loss:
+        gain_dbi, loss_db = (defaults.get(key.name, key.default) for key in (gain, loss))
         cells.sheet.notes.append(
             "Power (or else gain) was worked out so that power + gain − feeder loss is the file's "
-            f"e.i.r.p. Where the file has none, the gain is {defaults.get(gain.name, gain.default):g}"
-            f" dBi and the loss {defaults.get(loss.name, loss.default):g} dB."
+            f"e.i.r.p. Where it has none, the gain is {gain_dbi:g} dBi and the loss {loss_db:g} dB."
         )
 
 

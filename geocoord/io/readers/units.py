@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
-# Gain of a half-wave dipole over an isotropic antenna, which turns dBd to dBi and e.r.p. to e.i.r.p.
+# Gain of a half-wave dipole over an isotropic antenna: dBd to dBi, and e.r.p. to e.i.r.p.
 DIPOLE_GAIN_DBI = 2.15
 
 

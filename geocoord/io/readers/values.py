@@ -23,8 +23,14 @@ _USUAL_MHZ = {
     "hf_terminal": (1.5, 30),
     "gateway": (100, 50_000),
 }
-_TRUTH = dict.fromkeys("true yes y 1 x oui vrai si verdadero sim ja wahr".split(), True)
-_TRUTH |= dict.fromkeys("false no n 0 non faux falso nao nein falsch".split(), False)
+_TRUTH = {
+    word: value
+    for value, words in {
+        True: "true yes y 1 x oui vrai si verdadero sim ja wahr",
+        False: "false no n 0 non faux falso nao nein falsch",
+    }.items()
+    for word in words.split()
+}
 _LETTER_UNITS = {"k": "kHz", "m": "MHz", "g": "GHz"}
 
 
@@ -58,7 +64,7 @@ class Cells:
 
     def fault(self, row: int, title: str, problem: object) -> None:
         """Note why a row cannot be used."""
-        self.faults.setdefault(row, f"{title}: {problem}" if title else str(problem))
+        self.faults.setdefault(row, f"column '{title}': {problem}" if title else str(problem))
 
     def warn(self, message: str) -> None:
         """Add a warning about the file, once."""

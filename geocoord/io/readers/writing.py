@@ -1,5 +1,7 @@
 """Write stations as a GeoJSON table that a study can name, and that reads back unchanged."""
 
+import csv
+import io
 import json
 import os
 from pathlib import Path
@@ -50,3 +52,12 @@ def _line(ends: list[list[float]]) -> dict[str, Any]:
     lat = tx_lat + share * (rx_lat - tx_lat)
     parts = [[ends[0], [edge, lat]], [[-edge, lat], ends[1]]]
     return {"type": "MultiLineString", "coordinates": parts}
+
+
+def left_out_csv(read: StationsRead) -> bytes:
+    """Return every row that was left out, and why, as CSV. No cell begins with a user's text."""
+    rows = [(row, "fault", reason) for row, reason in read.skipped]
+    rows += [(row, "filter", reason) for row, reason in read.filtered]
+    text = io.StringIO()
+    csv.writer(text).writerows([(read.row_word, "left out by", "reason"), *sorted(rows)])
+    return text.getvalue().encode("utf-8-sig", "backslashreplace")

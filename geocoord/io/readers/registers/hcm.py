@@ -9,7 +9,6 @@ from geocoord.io.readers.sheet import Sheet, Skipped, listed
 _POSITION = re.compile(r"[ \d]{1,3}[EW][ \d]{4}[ \d]\d[NS][ \d]{4}", re.IGNORECASE)
 _FIXED_LINE = re.compile(r"^\s*P?[TR]X\s*;[^;\n]*;\s*[KMG]?\s*;", re.IGNORECASE | re.MULTILINE)
 _FREQUENCY_UNITS = {"K": "kHz", "M": "MHz", "G": "GHz"}
-_POLARIZATIONS = {"H": "horizontal", "V": "vertical"}
 
 # Annex 2B: the place of each field in a line, from 0.
 _FIXED = {
@@ -51,7 +50,7 @@ _MOBILE = {
     "reference_antenna": (91, 91),
     "antenna.azimuth_deg": (92, 96),
     "elevation_deg": (97, 101),
-    "polarization": (102, 103),
+    "register_polarization": (102, 103),
     "rx_gain_db": (104, 107),
     "height_m": (108, 111),
     "horizontal_pattern": (112, 118),
@@ -180,7 +179,7 @@ def _link(tx: Fields, rx: Fields) -> dict[str, Any]:
         "transmit_frequency": sent if received and sent != received else "",
         "emission": rx["emission"] or tx["emission"],
         "tx_power_dbw": tx["power_dbw"],
-        "polarization": _POLARIZATIONS.get(tx["polarization"].upper()),
+        "register_polarization": tx["polarization"],
         "register_azimuth_deg": tx["azimuth_deg"],
         "rx_noise_dbw": rx["noise_dbw"],
         "class": tx["class"] or rx["class"],
@@ -214,8 +213,10 @@ def _base_station(record: str) -> dict[str, Any]:
     fields = {name: record[first - 1 : last].strip() for name, (first, last) in _MOBILE.items()}
     sent = _frequency(fields.pop("tx_frequency"), fields.pop("tx_unit"))
     received = _frequency(fields.pop("rx_frequency"), fields.pop("rx_unit"))
-    radiated = "erp_dbw" if fields["reference_antenna"].upper() == "E" else "eirp_dbw"
-    fields[radiated] = fields.pop("radiated_dbw")
+    over_dipole = fields["reference_antenna"].upper() == "E"
+    fields["erp_dbw" if over_dipole else "eirp_dbw"] = fields.pop("radiated_dbw")
+    if gain_db := fields.pop("rx_gain_db"):
+        fields["antenna.gain_dbi"] = f"{gain_db} {'dBd' if over_dipole else 'dBi'}"
     return fields | {
         # The coordination reference is shared by the stations of one request, so it is no id.
         "id": fields["name"],

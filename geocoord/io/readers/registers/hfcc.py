@@ -19,7 +19,7 @@ _COLUMNS = (
     "frequency_khz start_utc stop_utc ciraf_zones site power_kw azimuth_deg slew_deg antenna_code "
     "days from_date to_date modulation design_frequency_khz language administration broadcaster "
     "organisation request old alternative_1 alternative_2 alternative_3 notes"
-).split()
+)
 # Necessary bandwidths: double sideband (RR Appendix 11) and DRM in a 10 kHz channel.
 _BANDWIDTH_KHZ = {"D": 9.0, "N": 10.0}
 
@@ -69,7 +69,7 @@ def read_schedule(text: str, source: str, *, sites: str | None, antennas: str | 
     for number, line in _lines(text, source):
         fields: dict[str, Any] = {
             name: line[start:stop].strip()
-            for name, start, stop in zip(_COLUMNS, cuts, cuts[1:], strict=False)
+            for name, start, stop in zip(_COLUMNS.split(), cuts, cuts[1:], strict=False)
         }
         place = places.get(fields.get("site"))
         if place is None:

@@ -18,7 +18,7 @@ _STATUS = {"a": "active", "c": "cancelled", "e": "expired", "t": "terminated"}
 _PATH = {"call_sign": 5, "path": 7, "tx": 8, "tx_antenna": 9, "rx": 10, "rx_antenna": 11}
 _PATH |= {"path_type": 13, "receiver_call_sign": 17}
 _SEGMENT = {"path": 7, "tx": 8, "tx_antenna": 9, "rx": 10, "rx_antenna": 11}
-_SEGMENT |= {"segment": 12, "length_km": 13}
+_SEGMENT |= {"call_sign": 5, "segment": 12, "length_km": 13}
 _LOCATION = {"type": 7, "number": 9, "city": 13, "state": 15, "ground_m": 19, "name": 43}
 _LOCATION |= {f"part{index}": 20 + index for index in range(8)}
 _ANTENNA = {"antenna": 7, "location": 8, "height_m": 12, "model": 14, "polarization": 16}
@@ -50,7 +50,7 @@ def read_uls(
     band_mhz: tuple[float, float] | None,
     each_frequency: bool,
 ) -> Sheet:
-    """Return one row a hop, numbered by its path's line in PA.dat.
+    """Return one row a hop, numbered by its path's place in PA.dat.
 
     `present` holds the lower-case names of the tables at hand, and `read` gives their content.
     """
@@ -61,13 +61,13 @@ def read_uls(
         )
     warnings: list[str] = []
 
-    def table(name: str, positions: dict[str, int]) -> Iterator[tuple[int, Fields]]:
+    def table(name: str, positions: dict[str, int]) -> Iterator[Fields]:
         text = decode(read(name), name, warnings=warnings) if name in present else ""
         return _records(text, name[:2].upper(), positions)
 
     def grouped(name: str, positions: dict[str, int], *by: str) -> dict[tuple[str, ...], Any]:
         groups = defaultdict(list)
-        for _, fields in table(name, positions):
+        for fields in table(name, positions):
             groups[fields["licence"], *(fields[each] for each in by)].append(fields)
         return dict(groups)
 
@@ -82,15 +82,16 @@ def read_uls(
         grouped("sg.dat", _SEGMENT, "path"),
         grouped("fr.dat", _FREQUENCY, "location", "antenna"),
         grouped("em.dat", _EMISSION, "location", "antenna"),
-        {f["licence"]: f for _, f in table("hd.dat", {"status": 6, "service": 7})},
-        {
-            f["licence"]: f["name"]
-            for _, f in table("en.dat", {"is": 6, "name": 8})
-            if f["is"] == "L"
-        },
+        {f["licence"]: f for f in table("hd.dat", {"status": 6, "service": 7})},
+        {f["licence"]: f["name"] for f in table("en.dat", {"is": 6, "name": 8}) if f["is"] == "L"},
     )
+    # A segment whose path is missing from PA.dat is still a hop, and is numbered after them.
+    listed_paths = {(path["licence"], path["path"]) for path in paths}
+    unlisted = [found for key, found in register.segments.items() if key not in listed_paths]
+    paths += [dict.fromkeys(_PATH, "") | found[0] for found in unlisted]
+
     records, numbers, skipped = [], [], []
-    for line, path in paths:
+    for number, path in enumerate(paths, start=1):
         segments = register.segments.get((path["licence"], path["path"]), [path])
         for segment in segments:
             name = f"{path['call_sign'] or path['licence']}-{path['path']}"
@@ -99,32 +100,35 @@ def read_uls(
             try:
                 hop = {"id": name} | _hop(register, path, segment)
             except LookupError as error:
-                skipped.append(Skipped(line, f"{name}: {error.args[0]}"))
+                skipped.append(Skipped(number, f"hop {name}: {error.args[0]}"))
                 continue
             channels = _channels(register, path, segment, band_mhz)
-            for channel in channels if each_frequency else channels[:1]:
-                several = each_frequency and len(channels) > 1
+            several = each_frequency and len(channels) > 1
+            for channel in channels if several else channels[:1]:
                 id = f"{name}@{channel['frequency_mhz']}" if several else name
                 records.append(hop | channel | {"id": id})
-                numbers.append(line)
+                numbers.append(number)
         limits.check_rows(len(records), source)
 
-    sheet = Sheet.from_records(source, records, numbers, row_word="PA.dat line", kind="fs_link")
+    sheet = Sheet.from_records(source, records, numbers, row_word="path", kind="fs_link")
     sheet.columns = {name: name for name in ("status", "emission")} | {"eirp_dbw": "eirp_dbm"}
     sheet.status_codes, sheet.skipped, sheet.warnings = _STATUS, skipped, warnings
     _remark(sheet, records, each_frequency=each_frequency)
+    if unlisted:
+        sheet.warnings.append(
+            f"{source}: the last {len(unlisted)} paths are in SG.dat but not in PA.dat, so the "
+            "licence may no longer have them."
+        )
     return sheet
 
 
-def _records(text: str, tag: str, positions: dict[str, int]) -> Iterator[tuple[int, Fields]]:
-    """Yield each record with its line. A line break inside a free-text field is mended."""
+def _records(text: str, tag: str, positions: dict[str, int]) -> Iterator[Fields]:
+    """Yield each record. A line break inside a free-text field is mended."""
     wanted = {"licence": 2} | positions
     padding = [""] * max(wanted.values())
-    line = 0
     for record in f"\n{text}".split(f"\n{tag}|")[1:]:
         fields = ["", tag, *record.replace("\n", " ").split("|"), *padding]
-        yield line + 1, {name: fields[position].strip() for name, position in wanted.items()}
-        line += 1 + record.count("\n")
+        yield {name: fields[position].strip() for name, position in wanted.items()}
 
 
 def _hop(register: _Register, path: Fields, segment: Fields) -> dict[str, Any]:
@@ -157,7 +161,9 @@ def _hop(register: _Register, path: Fields, segment: Fields) -> dict[str, Any]:
         if end == "tx":
             hop["register_azimuth_deg"] = antenna["azimuth_deg"]
             hop["register_polarization"] = antenna["polarization"]
-            hop["polarization"] = {"H": "horizontal", "V": "vertical"}.get(antenna["polarization"])
+    # A mobile or multipoint path has no far end, and the register repeats the near one.
+    if all(hop[f"tx_{axis}_deg"] == hop[f"rx_{axis}_deg"] for axis in ("lat", "lon")):
+        hop["point_to_area"] = True
     return hop | {
         "name": " – ".join(places) if all(places) else "",
         "call_sign": path["call_sign"],
@@ -228,8 +234,8 @@ def _remark(sheet: Sheet, records: list[dict[str, Any]], *, each_frequency: bool
     ]
     if repeated:
         sheet.warnings.append(
-            f"{sheet.source}, {listed(repeated, sheet.row_word)}: each leg of a path with a passive "
-            "repeater is a link. The register gives no power for the repeater: set it."
+            f"{sheet.source}, {listed(repeated, sheet.row_word)}: each leg of a path with a "
+            "passive repeater is a link. The register gives no power for the repeater: set it."
         )
 
 
