@@ -37,6 +37,7 @@ class Borders:
         if not len(codes) == len(names) == len(geometries):
             raise ValueError("borders need one code and one name for each outline")
         self.source = source
+        self._is_bundled = False
         self._names: dict[str, str] = {}
         pieces: dict[str, list[BaseGeometry]] = {}
         for code, name, geometry in zip(codes, names, geometries, strict=True):
@@ -49,17 +50,14 @@ class Borders:
         self.codes = tuple(sorted(pieces))
 
     @staticmethod
-    @cache
     def bundled() -> "Borders":
         """Return Natural Earth's countries under their ISO 3166 alpha-3 codes."""
-        arrays = packing.read_resource("countries.npz")
-        outlines = packing.unpack_polygons(arrays)
-        return Borders(arrays["codes"].tolist(), arrays["names"].tolist(), outlines, NATURAL_EARTH)
+        return _bundled()
 
     @property
     def disclaimer(self) -> str:
         """The sentence that goes with any output that names a country."""
-        if self.source == NATURAL_EARTH:
+        if self._is_bundled:
             return (
                 f"Borders are from {NATURAL_EARTH}. They are not official, "
                 "and imply no position on the status of any territory."
@@ -100,8 +98,12 @@ class Borders:
     def _index(self) -> RegionIndex:
         return RegionIndex([self._shapes[code] for code in self.codes])
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_index"}
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle without the index, and the bundled set by name alone."""
+        if self._is_bundled:
+            return _bundled, ()
+        names = [self._names[code] for code in self.codes]
+        return Borders, (self.codes, names, [self._shapes[c] for c in self.codes], self.source)
 
     def _known(self, code: str) -> str:
         if code in self._shapes:
@@ -115,3 +117,12 @@ class Borders:
             else f"use a code such as {', '.join(self.codes[:3])}"
         )
         raise ValueError(f"there is no country {code!r} in {self.source}; {hint}")
+
+
+@cache
+def _bundled() -> Borders:
+    arrays = packing.read_resource("countries.npz")
+    outlines = packing.unpack_polygons(arrays)
+    borders = Borders(arrays["codes"].tolist(), arrays["names"].tolist(), outlines, NATURAL_EARTH)
+    borders._is_bundled = True
+    return borders

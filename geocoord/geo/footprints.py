@@ -1,11 +1,14 @@
 """Where a satellite can be seen from, and the track beneath it."""
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from geocoord.geo import geodesy, shapes
+from geocoord.geo import geodesy, orbits, shapes
 from geocoord.geo.geodesy import MEAN_RADIUS_KM, Floats
+
+_TRACK_TOLERANCE_DEG = 0.02
 
 
 def radius_km(altitude_km: ArrayLike, min_elevation_deg: ArrayLike = 0.0) -> Floats:
@@ -18,13 +21,6 @@ def radius_km(altitude_km: ArrayLike, min_elevation_deg: ArrayLike = 0.0) -> Flo
         raise ValueError("min_elevation_deg must be at least 0 and less than 90")
     ratio = MEAN_RADIUS_KM / (MEAN_RADIUS_KM + altitude)
     return MEAN_RADIUS_KM * (np.arccos(ratio * np.cos(elevation)) - elevation)
-
-
-def elevation_deg(lat_deg: ArrayLike, lon_deg: ArrayLike, satellite_km: ArrayLike) -> Floats:
-    """Return the geometric elevation of Earth-fixed positions (x, y, z last) from the ground."""
-    sight = np.asarray(satellite_km) - geodesy.ecef_km(lat_deg, lon_deg)
-    rise = np.sum(sight * geodesy.up_vector(lat_deg, lon_deg), axis=-1)
-    return np.degrees(np.arcsin(np.clip(rise / np.linalg.norm(sight, axis=-1), -1, 1)))
 
 
 def footprint(
@@ -48,17 +44,18 @@ def footprint(
     """
     azimuth = np.arange(0.0, 360.0, 6.0)
     wanted_km = radius_km(altitude_km, min_elevation_deg)
-    satellite_km = geodesy.ecef_km(lat_deg, lon_deg, altitude_km)
+    satellite_km = orbits.ecef_km(lat_deg, lon_deg, 1000 * altitude_km)
     distance_km = np.full(len(azimuth), wanted_km)
     elevation = np.radians(min_elevation_deg)
     sin_nadir = MEAN_RADIUS_KM / (MEAN_RADIUS_KM + altitude_km) * np.cos(elevation)
     km_per_rad = MEAN_RADIUS_KM * (1 - sin_nadir * np.tan(elevation) / np.sqrt(1 - sin_nadir**2))
     for _ in range(3):  # Newton's method with the sphere's slope gains two digits a round
         edge = geodesy.forward(lat_deg, lon_deg, azimuth, distance_km)
-        distance_km += km_per_rad * (np.radians(elevation_deg(*edge, satellite_km)) - elevation)
+        seen_deg = orbits.look_angles(satellite_km, *edge)[1]
+        distance_km += km_per_rad * (np.radians(seen_deg) - elevation)
     return shapes.contour(lat_deg, lon_deg, azimuth, distance_km, step_deg=step_deg)
 
 
 def ground_track(lat_deg: ArrayLike, lon_deg: ArrayLike) -> BaseGeometry:
     """Return the line through successive sub-satellite points, split at the antimeridian."""
-    return geodesy.line(lat_deg, lon_deg)
+    return shapely.simplify(geodesy.line(lat_deg, lon_deg), _TRACK_TOLERANCE_DEG)

@@ -85,14 +85,6 @@ def up_vector(lat_deg: ArrayLike, lon_deg: ArrayLike) -> Floats:
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
-def ecef_km(lat_deg: ArrayLike, lon_deg: ArrayLike, altitude_km: ArrayLike = 0.0) -> Floats:
-    """Return Earth-fixed positions, with x, y, z on a new last axis."""
-    up = up_vector(lat_deg, lon_deg)
-    normal_km = EQUATORIAL_RADIUS_KM / np.sqrt(1 - ECCENTRICITY_SQUARED * up[..., 2:] ** 2)
-    surface = normal_km * up * [1, 1, 1 - ECCENTRICITY_SQUARED]
-    return surface + np.asarray(altitude_km)[..., None] * up
-
-
 def trace(
     curve: Callable[[Floats], tuple[Floats, Floats]], steps: Floats, tolerance_km: float
 ) -> tuple[Floats, Floats]:

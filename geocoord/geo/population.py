@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from shapely.geometry.base import BaseGeometry
 
-from geocoord.geo import geodesy, packing, shapes
+from geocoord.geo import geodesy, orbits, packing, shapes
 from geocoord.geo.areas import Geometries
 from geocoord.geo.geodesy import Floats
 from geocoord.geo.seams import wrap_lon
@@ -141,7 +141,7 @@ class Population:
         order = np.argsort(-self.weight, kind="stable")
         if separation_km <= 0:
             return self.take(order[:n])
-        position = geodesy.ecef_km(self.lat_deg, self.lon_deg)
+        position = orbits.ecef_km(self.lat_deg, self.lon_deg)
         chosen: list[int] = []
         for row in order:
             if len(chosen) >= n:

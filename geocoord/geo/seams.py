@@ -104,20 +104,21 @@ def split_line(lon: Floats, lat: Floats, gained: Floats | None = None) -> BaseGe
     turns = np.concatenate([[0], np.cumsum(short_way(lon) if gained is None else gained)])
     if not turns.any() and np.abs(lon).max() <= 180:
         return shapely.LineString(np.column_stack([lon, lat]))
-    unrolled = lon + 360 * turns
-    parts: list[list[tuple[float, float]]] = []
-    current = None
-    for i in range(len(lon) - 1):
-        start, end = unrolled[i], unrolled[i + 1]
-        sheets = _sheets(min(start, end), max(start, end))
-        for sheet in sheets if end >= start else reversed(sheets):
-            x0, x1 = lon[i : i + 2] + 360 * (turns[i : i + 2] - sheet)
-            slope = (lat[i + 1] - lat[i]) / (x1 - x0) if x1 != x0 else 0.0
-            enter, leave = min(max(x0, -180.0), 180.0), min(max(x1, -180.0), 180.0)
-            if sheet != current:
-                parts.append([(enter, lat[i] + slope * (enter - x0))])
-                current = sheet
-            parts[-1].append((leave, lat[i + 1] + slope * (leave - x1)))
+    sheet = np.floor((lon + 360 * turns + 180) / 360)
+    points = list(zip((lon + 360 * (turns - sheet)).tolist(), lat.tolist(), strict=True))
+    parts: list[list[tuple[float, float]]] = [[]]
+    taken = 0
+    for i in np.flatnonzero(np.diff(sheet)):
+        parts[-1] += points[taken : i + 1]
+        taken = i + 1
+        way = 1 if sheet[i + 1] > sheet[i] else -1
+        for leaving in np.arange(sheet[i], sheet[i + 1], way):
+            x0, x1 = lon[i : i + 2] + 360 * (turns[i : i + 2] - leaving)
+            share = (180 * way - x0) / (x1 - x0) if x1 != x0 else 0.0
+            y = lat[i] + share * (lat[i + 1] - lat[i])
+            parts[-1].append((180.0 * way, y))
+            parts.append([(-180.0 * way, y)])
+    parts[-1] += points[taken:]
     lines = [part for part in parts if len(set(part)) > 1] or parts[:1]
     return shapely.LineString(lines[0]) if len(lines) == 1 else shapely.MultiLineString(lines)
 
