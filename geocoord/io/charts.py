@@ -6,6 +6,7 @@ most analyses do. Titles and notes are left to the page around the chart.
 
 import json
 from collections import Counter
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -219,7 +220,7 @@ def _mark(series: Series, rows: list[Spec]) -> Spec:
 def _targets(rows: list[Spec]) -> Spec:
     """Return dots that carry a line's tooltips. They show where there is no line to see."""
     drawn = [row["y"] is not None for row in rows]
-    joined = any(a and b for a, b in zip(drawn, drawn[1:], strict=False))
+    joined = any(a and b for a, b in pairwise(drawn))
     return {"type": "circle", "size": 50, "opacity": 0 if joined else 1, "clip": True}
 
 

@@ -1,7 +1,8 @@
-"""Words that the app's results panel and the report share."""
+"""Words that the results panel, the report and the package share."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from importlib import metadata
 from typing import Any
 
 from geocoord.analyses.result import Result, Table, format_value
@@ -95,3 +96,13 @@ def numeric_columns(table: Table, rows: int = 200) -> list[bool]:
     """Return whether each column holds only numbers, judged by the first rows."""
     columns = zip(*table.rows[:rows], strict=True) if table.rows else [("",)] * len(table.columns)
     return [not any(isinstance(v, str | bool | list | tuple) for v in cells) for cells in columns]
+
+
+def countries_to_consult(results: Mapping[str, Result]) -> dict[str, str]:
+    """Return the name, by code, of each country that any analysis says to consult."""
+    return dict(sorted(pair for result in results.values() for pair in result.countries.items()))
+
+
+def version() -> str:
+    """Return the version of geocoord."""
+    return metadata.version("geocoord")

@@ -1,0 +1,120 @@
+"""The study and every file that it reads, laid out so that the copy runs anywhere."""
+
+import hashlib
+import shutil
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from geocoord.analyses.scene import Contents
+from geocoord.io.export.folder import sha256
+from geocoord.io.export.names import Names, portable, safe
+from geocoord.io.readers.shapefile import PARTS
+from geocoord.study import files
+from geocoord.study.errors import InputError
+from geocoord.study.fields import about, pointers
+from geocoord.study.model import Study
+
+STUDY_FILE = "study.toml"
+
+
+@dataclass(frozen=True)
+class Copy:
+    """One file of the copy: its name there, and the file or the bytes that it comes from."""
+
+    name: str
+    source: Path | bytes
+    size: int
+    sha256: str
+
+    def write(self, folder: Path) -> None:
+        """Put the file under `folder`."""
+        target = folder / self.name
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(self.source, bytes):
+            target.write_bytes(self.source)
+        else:
+            shutil.copyfile(self.source, target)
+
+
+def plan(contents: Contents) -> tuple[list[Copy], list[str]]:
+    """Return the files of the copy, the study first, and a note on each that cannot be in it.
+
+    A file under the study's folder keeps its place. Any other goes to ``inputs/`` under its own
+    name, which may carry meaning, as a terrain tile's does.
+    """
+    study = contents.study
+    terrain = about(Study.model_fields["terrain"]).file
+    sources: dict[str, Path] = {}
+    renamed: dict[str, str] = {}
+    notes = []
+    named = [(name, place[0] == "terrain") for place, name in study.files()]
+    from_tables = list(dict.fromkeys(_named_by_tables(contents)))
+    tops = {(_kept_place(study, n) or "").split("/")[0].casefold() for n, _ in named}
+    outside = Names(lambda name: name.casefold() not in tops)
+    for name, is_terrain in dict.fromkeys([*named, *((name, False) for name in from_tables)]):
+        path = study.path_of(name)
+        if not path.exists():
+            raise InputError(f"'{name}' is missing, so it cannot go in the package. Put it back.")
+        place = _kept_place(study, name)
+        if name in from_tables and (place is None or Path(name).is_absolute()):
+            notes.append(
+                f"A station table names '{name}', which the packaged study will look for at that "
+                "same path. Keep such files under the study's folder, and name them from there."
+            )
+        if name not in renamed:
+            renamed[name] = place or f"{outside.claim('inputs', '')}/{_file_name(path)}"
+        target = PurePosixPath(renamed[name])
+        if path.is_dir():
+            for member in sorted(path.iterdir()):
+                wanted = not is_terrain or member.suffix.lower() in terrain
+                if wanted and member.is_file() and not member.name.startswith("."):
+                    sources[str(target / _file_name(member))] = member
+            if not any(PurePosixPath(each).parent == target for each in sources):
+                sources[str(target / "empty")] = Path()
+        else:
+            sources[str(target)] = path
+            sources |= {str(target.with_suffix(part.suffix)): part for part in _companions(path)}
+    sources.pop(STUDY_FILE, None)
+    for member in sources.values():
+        study.path_of(str(member) if member.name else ".")  # an upload's links stay in its folder
+    copies = [
+        Copy(name, path, path.stat().st_size, sha256(path)) if path.name else _held(name, b"")
+        for name, path in sources.items()
+    ]
+    text = files.dumps(study, renamed.__getitem__)
+    return [_held(STUDY_FILE, text.encode()), *copies], notes
+
+
+def _held(name: str, content: bytes) -> Copy:
+    return Copy(name, content, len(content), hashlib.sha256(content).hexdigest())
+
+
+def _named_by_tables(contents: Contents) -> Iterator[str]:
+    """Yield the files that stations from tables name, such as antenna patterns."""
+    for kind in dict.fromkeys(table.kind for table in contents.study.station_table):
+        for id, station in contents.items[kind].items():
+            if id in contents.table_of:
+                yield from (name for _, notes, name in pointers(station) if notes.file)
+
+
+def _kept_place(study: Study, name: str) -> str | None:
+    """Return a file's path from the study's folder, if it can have the same in the copy."""
+    path, folder = study.path_of(name), study.path_of(".")
+    if not path.is_relative_to(folder):
+        return None
+    place = path.relative_to(folder)
+    usable = all(map(portable, place.parts)) and place.as_posix().casefold() != STUDY_FILE
+    return place.as_posix() if usable else None
+
+
+def _file_name(path: Path) -> str:
+    return path.name if portable(path.name) else f"{safe(path.stem)}.{safe(path.suffix)}"
+
+
+def _companions(path: Path) -> list[Path]:
+    """Return the other parts of a Shapefile."""
+    if path.suffix.lower() != ".shp":
+        return []
+    beside = (each for each in sorted(path.parent.iterdir()) if each.stem == path.stem)
+    return [each for each in beside if each.suffix.lower() in PARTS]

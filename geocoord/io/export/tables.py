@@ -1,0 +1,122 @@
+"""Tables, charts, stations and rasters as text files that spreadsheets and GIS open."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from geocoord.analyses.result import Chart, Heatmap, Raster, Table
+from geocoord.io.export.fields import flat
+from geocoord.io.wording import names_countries, with_unit
+from geocoord.study.fields import Item, Model
+
+_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
+_NEGATIVE_NUMBER = re.compile(r"-(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_NO_DATA = -9999
+_WGS84 = (
+    'GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],'
+    'PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]'
+)
+
+
+def cell(value: Any) -> Any:
+    """Return a value for CSV. An apostrophe leads text that a spreadsheet would compute."""
+    kind = type(value)
+    if kind is float:
+        return value if value - value == 0 else None
+    if kind is not str:
+        value = flat(value)
+    if isinstance(value, str) and _FORMULA.match(value) and not _NEGATIVE_NUMBER.fullmatch(value):
+        return "'" + value
+    return value
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    """Write RFC 4180 CSV, with the byte-order mark by which Excel knows UTF-8."""
+    with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(map(cell, header))
+        writer.writerows(map(cell, row) for row in rows)
+
+
+def write_table(path: Path, table: Table, borders_note: str) -> None:
+    """Write a result's table. One that names countries has the note on borders in its first row."""
+    header = [column.key for column in table.columns]
+    rows: Iterable[Sequence[Any]] = table.rows
+    if names_countries(table):
+        header.append("borders_note")
+        rows = ((*row, "" if n else borders_note) for n, row in enumerate(table.rows))
+    write_csv(path, header, rows)
+
+
+def write_chart(path: Path, chart: Chart | Heatmap) -> None:
+    """Write the points of a chart, or the cells of a heatmap, one to a row."""
+    axes = [with_unit(axis.label, axis.unit) for axis in (chart.x, chart.y)]
+    if isinstance(chart, Chart):
+        points = (
+            (series.label, x, y)
+            for series in chart.series
+            for x, y in zip(np.ravel(series.x).tolist(), np.ravel(series.y).tolist(), strict=True)
+        )
+        write_csv(path, ["Curve", *axes], points)
+        return
+    names = dict(enumerate(label for label, _ in chart.categories))
+    cells = (
+        (x, y, names.get(value) if names else value)
+        for y, line in zip(chart.y_values, np.asarray(chart.values).tolist(), strict=True)
+        for x, value in zip(chart.x_values, line, strict=True)
+    )
+    write_csv(path, [*axes, with_unit(chart.value.label, chart.value.unit) or "Result"], cells)
+
+
+def write_items(path: Path, items: Sequence[Item]) -> None:
+    """Write every value of each item, defaults too, under its dotted key in the study file."""
+    shared: dict[tuple[str, int], list[tuple[str, Any]]] = {}
+
+    def leaves(owner: Mapping[str, Any], lead: str) -> Iterator[tuple[str, Any]]:
+        for name, value in owner.items():
+            if type(value) in (float, str) or value is None:
+                yield lead + name, value
+            elif isinstance(value, dict):
+                yield from leaves(value, f"{lead}{name}.")
+            elif isinstance(value, Model):
+                # A register's rows mostly share their antennas and mobiles.
+                if (key := (lead + name, id(value))) not in shared:
+                    if len(shared) > 1000:
+                        shared.clear()
+                    shared[key] = list(leaves(vars(value), f"{lead}{name}."))
+                yield from shared[key]
+            elif isinstance(value, tuple):
+                yield lead + name, [v.model_dump() if isinstance(v, Model) else v for v in value]
+            else:
+                yield lead + name, value
+
+    used: dict[str, Any] = {}
+    for item in items:
+        used.update(pair for pair in leaves(vars(item), "") if pair[1] is not None)
+    header = list(used)
+    write_csv(path, header, (map(dict(leaves(vars(item), "")).get, header) for item in items))
+
+
+def write_grid(path: Path, raster: Raster) -> None:
+    """Write an ESRI ASCII grid whose cells are centred on the raster's nodes."""
+    lat, lon = raster.lat_deg, raster.lon_deg
+    dy, dx = (
+        float(np.ptp(axis)) / (len(axis) - 1) if len(axis) > 1 else 1.0 for axis in (lat, lon)
+    )
+    size = f"cellsize {dx!r}" if abs(dx - dy) < 1e-12 else f"dx {dx!r}\ndy {dy!r}"
+    header = (
+        f"ncols {len(lon)}\nnrows {len(lat)}\nxllcorner {float(lon[0]) - dx / 2!r}\n"
+        f"yllcorner {float(lat[0]) - dy / 2!r}\n{size}\nNODATA_value {_NO_DATA}.0"
+    )
+    values = np.asarray(raster.values, dtype=np.float64)[::-1]
+    values = np.where(np.isfinite(values), values, _NO_DATA)
+    np.savetxt(path, values, fmt="%.7g", header=header, comments="", encoding="ascii")
+
+
+def write_projection(path: Path) -> None:
+    """Write the ``.prj`` file that goes with a grid."""
+    path.write_text(_WGS84, encoding="ascii")

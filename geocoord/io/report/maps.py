@@ -1,0 +1,298 @@
+"""The report's maps: which layers are shown, in what views, and with what legend."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from markupsafe import Markup
+
+from geocoord.analyses.result import Feature, Layer, Raster, format_value
+from geocoord.geo import shapes
+from geocoord.geo.borders import Borders
+from geocoord.geo.population import Population
+from geocoord.io import palette
+from geocoord.io.report.canvas import Canvas
+from geocoord.io.report.projection import Geometries, View, fit
+from geocoord.io.wording import with_unit
+
+WIDTH = 680
+
+_LAND, _BORDER = "#fbfaf6", "#8d949c"
+_FILL = {"contour": 0.14, "zone": 0.1, "footprint": 0.1, "area": 0.08, "shade": 0.16}
+_STATION_COLOURS = {"hf_terminal": "#7a1f5c", "fs_link": "#4d4d4d"}
+_MOST_AS_VECTORS = 1500
+_MOST_LABELLED = 40
+_MOST_CLOSE_UPS = 4
+_TOO_SMALL_PIXELS = 16
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """Features drawn alike, which make one entry of the legend."""
+
+    title: str
+    kind: str
+    colour: str
+    features: Sequence[Feature]
+    dashed: bool = False
+    symbol: str = "round"
+    named: bool = False
+
+    @property
+    def geometries(self) -> Geometries:
+        return np.array([feature.geometry for feature in self.features], dtype=object)
+
+    @property
+    def fill(self) -> float:
+        return _FILL.get(self.kind, 0.0)
+
+
+@dataclass(frozen=True)
+class Ramp:
+    """The legend of a raster."""
+
+    title: str
+    colours: Sequence[str]
+    ticks: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Map:
+    """A main view, close-ups of what is too small to see in it, and their legend."""
+
+    svg: Markup
+    close_ups: Sequence[tuple[str, Markup]]
+    legend: Sequence[Stroke]
+    ramp: Ramp | None
+    caption: str
+
+
+class Atlas:
+    """Draws a study's maps, each over its borders and with its zones and stations."""
+
+    def __init__(self, borders: Borders, zones: Layer, stations: Sequence[Layer]) -> None:
+        self._borders = borders
+        self._setting = [Stroke("Zones", "zone", palette.ZONE, zones.features, named=True)] + [
+            Stroke(
+                layer.title,
+                layer.kind,
+                _STATION_COLOURS.get(layer.key, palette.INK),
+                layer.features,
+                symbol="square" if layer.key == "gateway" else "round",
+                named=True,
+            )
+            for layer in stations
+        ]
+
+    def of_study(self) -> Map | None:
+        """Return the map of the stations and zones, if there are any."""
+        focus = [stroke for stroke in self._setting if stroke.features]
+        return self._map("Stations and zones", focus, [], [], "") if focus else None
+
+    def of_result(
+        self, title: str, layers: Sequence[Layer], rasters: Sequence[Raster]
+    ) -> Map | None:
+        """Return the map of a result's visible layers, at the first of any time steps."""
+        shown = [
+            (a, c) for a, c in zip(layers, palette.layer_colours(layers), strict=True) if a.visible
+        ]
+        times = {f.properties.get("time") for layer, _ in shown for f in layer.features} - {None}
+        time = min(times, default=None)
+        strokes = [stroke for layer, colour in shown for stroke in _strokes(layer, colour, time)]
+        visible = [raster for raster in rasters if raster.visible and np.size(raster.values)]
+        pictures = [r for r in visible if r.palette == "shade"][:1]
+        pictures += [r for r in visible if r.palette != "shade"][:1]
+        if not strokes and not pictures:
+            return None
+        when = f"Shown at {time}, the first of {len(times)} times. " if len(times) > 1 else ""
+        return self._map(title, strokes, strokes, pictures, when)
+
+    def _map(
+        self, title: str, focus: list[Stroke], own: list[Stroke], rasters: list[Raster], note: str
+    ) -> Map:
+        subjects = [stroke.geometries for stroke in focus if stroke.kind != "shade"]
+        extents = np.array([_extent(r) for r in rasters if r.palette != "shade"], dtype=object)
+        everything = np.concatenate([*subjects, extents])
+        view = fit(everything, WIDTH, (330, 430))
+        order = {"shade": 0, "area": 1, "zone": 2, "line": 4, "point": 5}
+        strokes = sorted([*self._setting, *own], key=lambda stroke: order.get(stroke.kind, 3))
+        details = list(zip("ABCD", _close_ups(view, everything), strict=False))
+        canvas, legend = self._draw(view, strokes, rasters, details)
+        close_ups = [
+            (letter, Markup(self._draw(near, strokes, rasters, [])[0].svg(f"Close-up {letter}")))
+            for letter, near in details
+        ]
+        caption = (
+            "Kavrayskiy VII projection; the scale holds along the central meridian."
+            if view.centre is None
+            else "Azimuthal equidistant projection; the scale holds from the centre."
+        )
+        ramp = next((_ramp(raster) for raster in rasters if raster.palette != "shade"), None)
+        return Map(Markup(canvas.svg(f"Map: {title}")), close_ups, legend, ramp, note + caption)
+
+    def _draw(
+        self,
+        view: View,
+        strokes: list[Stroke],
+        rasters: list[Raster],
+        details: list[tuple[str, View]],
+    ) -> tuple[Canvas, list[Stroke]]:
+        canvas = Canvas(view)
+        canvas.scale_bar()
+        names, outlines = _land(self._borders, view)
+        if self._borders is not Borders.bundled():
+            canvas.shapes(_land(Borders.bundled(), view)[1], fill="#efeee9", tolerance=0.4)
+        style = {"stroke": _BORDER, "width": 0.7 if view.centre else 0.4, "tolerance": 0.3}
+        flat = canvas.shapes(outlines, fill=_LAND, **style)  # type: ignore[arg-type]
+        for raster in rasters:
+            canvas.raster(raster, 0.35 if raster.palette == "shade" else 0.72)
+        if any(raster.palette != "shade" for raster in rasters):
+            canvas.shapes(outlines, **style | {"stroke": "#39424c"})  # type: ignore[arg-type]
+        canvas.graticule()
+        labels: list[tuple[float, float, str, float]] = []
+        legend = [s for s in strokes if _paint(canvas, s, labels, filled=not rasters)]
+        for letter, near in details:
+            x, y = view.project(np.array([near.centre])[:, ::-1])[0]
+            radius = near.height / 2 * view.pixels_per_radian / near.pixels_per_radian
+            canvas.ring(x, y, max(radius, 8), letter)
+        for x, y, text, beside in reversed(labels):
+            canvas.label(x, y, text, "name", beside=beside)
+        if view.centre:
+            _name_countries(canvas, names, flat)
+            _name_towns(canvas)
+        return canvas, legend[::-1]
+
+
+def _strokes(layer: Layer, colour: str, time: str | None) -> Iterator[Stroke]:
+    by_status: dict[str, list[Feature]] = {}
+    for feature in layer.features:
+        if feature.properties.get("time") in (None, time):
+            by_status.setdefault(feature.properties.get("status") or "", []).append(feature)
+    for status in ("", "info", "pass", "consult", "fail"):
+        if features := by_status.get(status):
+            word = palette.STATUS_LABELS.get(status, "").lower()
+            title = layer.title if status in ("", "info") else f"{layer.title}: {word}"
+            paint = palette.feature_colour(features[0], colour)
+            yield Stroke(title, layer.kind, paint, features, layer.dashed)
+
+
+def _paint(
+    canvas: Canvas, stroke: Stroke, labels: list[tuple[float, float, str, float]], filled: bool
+) -> bool:
+    """Draw what is in view of a stroke, and say whether there was any."""
+    view, geometries = canvas.view, stroke.geometries
+    rows = np.flatnonzero(shapely.intersects(view.reach, geometries))
+    if len(rows) > _MOST_AS_VECTORS:
+        canvas.crowd(geometries[rows], stroke.colour)
+        return True
+    cropped = view.crop(geometries[rows])
+    frame = shapely.box(0, 0, view.width, view.height)
+    seen = shapely.intersects(frame, shapely.envelope(shapely.transform(cropped, view.project)))
+    rows, cropped = rows[seen], cropped[seen]
+    points = shapely.get_dimensions(cropped) == 0
+    few = len(rows) <= _MOST_LABELLED
+    flat = shapely.transform(cropped, view.project)
+    canvas.shapes(
+        cropped[~points],
+        stroke="none" if stroke.kind == "shade" else stroke.colour,
+        width=(1.5 if few else 0.8) * (0.7 if stroke.kind == "area" else 1),
+        fill=stroke.colour if filled or stroke.kind == "shade" else "none",
+        opacity=stroke.fill,
+        dashed=stroke.dashed,
+    )
+    # A shape of a pixel or two would vanish, so it gets a dot.
+    specks = ~points & (shapely.length(flat) < 6)
+    if (points | specks).any():
+        spots = np.where(specks, shapely.centroid(flat), flat)[points | specks]
+        radius = (3.0 if stroke.named else 4.0) if few and points.any() else 1.8
+        canvas.dots(shapely.get_coordinates(spots), stroke.colour, radius, stroke.symbol)
+    if stroke.named and few:
+        for row, shape in zip(rows, flat, strict=True):
+            about = stroke.features[row].properties
+            name = about["name"] if 0 < len(about.get("name", "")) <= 24 else about["id"]
+            inside = shapely.clip_by_rect(shapely.make_valid(shape), 0, 0, view.width, view.height)
+            if not inside.is_empty:
+                spot = inside.centroid if stroke.kind == "line" else inside.point_on_surface()
+                labels.append((spot.x, spot.y, name, 6.0))
+    return bool(len(rows))
+
+
+def _land(borders: Borders, view: View) -> tuple[list[str], Geometries]:
+    """Return the name and cropped outline of each piece of a country that is worth drawing."""
+    whole = np.array([borders.shape(code) for code in borders.codes], dtype=object)
+    near = np.flatnonzero(shapely.intersects(view.reach, whole))
+    parts, owner = shapely.get_parts(whole[near], return_index=True)
+    west, south, east, north = shapely.bounds(parts).T
+    large = np.hypot(east - west, north - south) > 0.8 * np.degrees(1 / view.pixels_per_radian)
+    cropped = view.crop(parts[large])
+    kept = shapely.is_geometry(cropped)
+    return [borders.name(borders.codes[n]) for n in near[owner[large][kept]]], cropped[kept]
+
+
+def _name_countries(canvas: Canvas, names: list[str], flat: Geometries) -> None:
+    view, named = canvas.view, set()
+    frame = shapely.box(0, 0, view.width, view.height)
+    for row in np.argsort(-shapely.area(flat))[:40]:
+        if names[row] in named or shapely.area(flat[row]) < 500:
+            continue
+        inside = shapely.intersection(shapely.make_valid(flat[row].simplify(1.5)), frame)
+        for margin in (40, 20, 8):
+            room = inside.buffer(-margin, quad_segs=2)
+            spots = [] if room.is_empty else [room.point_on_surface(), room.boundary.interpolate(0)]
+            fits = len(names[row]) * 7 < 3 * np.sqrt(inside.area)
+            if fits and any(canvas.label(s.x, s.y, names[row], "country") for s in spots):
+                named.add(names[row])
+                break
+
+
+def _name_towns(canvas: Canvas) -> None:
+    view, towns = canvas.view, Population.bundled()
+    pixels = view.project(np.column_stack([towns.lon_deg, towns.lat_deg]))
+    rows = np.flatnonzero(view.holds(pixels, 12))
+    placed: list[np.ndarray] = []
+    for row in rows[np.argsort(-towns.weight[rows])][:200]:
+        x, y = pixels[row]
+        apart = all(np.hypot(*(pixels[row] - other)) > 70 for other in placed)
+        clear = apart and canvas.is_clear((x - 3, y - 3, x + 3, y + 3))
+        if clear and canvas.label(x, y, str(towns.names[row]), "town", beside=4):  # type: ignore[index]
+            placed.append(pixels[row])
+            if len(placed) >= view.width // 80:
+                break
+    if placed:
+        canvas.dots(np.array(placed), "#7d8996", 1.3)
+
+
+def _close_ups(view: View, geometries: Geometries) -> list[View]:
+    """Return a view of each group of shapes that is too small to see, if the groups are few."""
+    areas = geometries[(shapely.get_dimensions(geometries) > 0) & ~shapely.is_empty(geometries)]
+    if len(areas) > 300:
+        return []
+    extent = np.sqrt(shapely.area(areas)) + shapely.length(areas) / 8
+    small = areas[np.radians(extent) * view.pixels_per_radian < _TOO_SMALL_PIXELS]
+    spots = view.project(shapely.get_coordinates(shapely.point_on_surface(small)))
+    views = []
+    while len(small):
+        together = np.hypot(*(spots - spots[0]).T) < 30
+        near = fit(small[together], WIDTH // 2 - 5, (250, 250))
+        if near.centre and near.pixels_per_radian > 3 * view.pixels_per_radian:
+            views.append(near)
+        small, spots = small[~together], spots[~together]
+    return views[:_MOST_CLOSE_UPS] if len(views) <= 2 * _MOST_CLOSE_UPS else []
+
+
+def _extent(raster: Raster) -> shapely.Geometry:
+    (south, north), (west, east) = raster.lat_deg[[0, -1]], raster.lon_deg[[0, -1]]
+    if south == north or west == east:
+        return shapely.MultiPoint([(west, south), (east, north)])
+    return shapes.rectangle(south, west, north, east)
+
+
+def _ramp(raster: Raster) -> Ramp:
+    colours, low, high = palette.raster_ramp(raster)
+    ticks = (np.geomspace if raster.value.log else np.linspace)(low, high, 5)
+    digits = (
+        2 if raster.value.log else 3 + int(np.log10(max(abs(low), abs(high)) / abs(high - low)))
+    )
+    labels = [format_value(float(f"{tick:.{max(digits, 2)}g}")) for tick in ticks]
+    return Ramp(with_unit(raster.value.label or raster.title, raster.value.unit), colours, labels)

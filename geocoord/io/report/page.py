@@ -1,0 +1,127 @@
+"""Gather what the report shows, and fill in its template."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass
+from datetime import UTC, datetime
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from geocoord.analyses import regions
+from geocoord.analyses.engine import Results
+from geocoord.analyses.result import Chart, Column, Heatmap, Layer, Result, Table, format_value
+from geocoord.analyses.scene import Scene
+from geocoord.io import palette
+from geocoord.io.charts import chart_svg
+from geocoord.io.report import sheets
+from geocoord.io.report.maps import WIDTH, Atlas
+from geocoord.io.stations import kind_title
+from geocoord.io.wording import analysis_inputs, countries_to_consult, version
+from geocoord.study.model import KINDS
+
+Files = Mapping[tuple[str, str], str]
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file of the packaged study; the first is the study itself."""
+
+    name: str
+    size: int
+    sha256: str
+
+
+def render(
+    results: Results,
+    stations: Sequence[Layer],
+    inputs: Sequence[InputFile],
+    *,
+    csv: Files | None = None,
+    notes: Sequence[str] = (),
+) -> str:
+    """Return the report.
+
+    Parameters
+    ----------
+    csv : mapping, optional
+        The file of each table, by analysis id (empty for the study's own) and key.
+    notes : sequence of str
+        Warnings about the package.
+    """
+    csv = csv or {}
+    atlas = Atlas(regions.borders(Scene(results.contents)), results.zones, stations)
+    analyses = [
+        _analysis(results, id, number, atlas, csv) for number, id in enumerate(results, start=1)
+    ]
+    mapped = any(analysis["map"] for analysis in analyses)
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"value": format_value, "tint": palette.tint, "css": _css_string}
+    return environment.from_string(_resource("report.html.jinja")).render(
+        style=Markup(_resource("report.css")),
+        study=results.study,
+        version=version(),
+        date=datetime.now(UTC).date().isoformat(),
+        palette=palette,
+        analyses=analyses,
+        not_run=[id for id in results.contents.items["analysis"] if id not in results],
+        countries=countries_to_consult(results),
+        borders_note=results.borders_note,
+        warnings=[*results.contents.warnings, *notes],
+        left_out=len(results.contents.left_out),
+        overview=atlas.of_study() if results.zones.features or not mapped else None,
+        inputs=_inputs(results, csv),
+        files=inputs,
+        most=sheets.MOST_ROWS,
+    )
+
+
+def _analysis(results: Results, id: str, number: int, atlas: Atlas, csv: Files) -> dict[str, Any]:
+    result: Result = results[id]
+    settings = results.contents.items["analysis"].get(id)
+    given = analysis_inputs(result, settings.to_data() if settings else None)
+    return {
+        "id": id,
+        "result": result,
+        "map": atlas.of_result(result.title, result.layers, result.rasters),
+        "charts": [(c, _svg(c, f"c{number}-{n}-")) for n, c in enumerate(result.charts)],
+        "tables": [sheets.of_table(t, csv.get((id, t.key), "")) for t in result.tables],
+        "settings": sheets.of_settings("Settings", given),
+    }
+
+
+def _inputs(results: Results, csv: Files) -> list[sheets.Sheet]:
+    contents, study = results.contents, results.study
+    found = [
+        sheets.of_items(kind_title(kind), list(items.values()), csv.get(("", kind), ""))
+        for kind in KINDS
+        if kind != "analysis" and (items := contents.items[kind])
+    ]
+    if zones := sheets.zone_table(results.zones):
+        found.append(sheets.of_table(zones, csv.get(("", zones.key), "")))
+    found += [sheets.of_items(f"Station table: {t.file}", [t], "") for t in study.station_table]
+    if study.borders:
+        found.append(sheets.of_items("Borders", [study.borders], ""))
+    if contents.left_out:
+        columns = [Column("file", "File"), Column("row", "Row"), Column("reason", "Reason")]
+        table = Table("", "Rows left out", columns, [astuple(row) for row in contents.left_out])
+        found.append(sheets.of_table(table, csv.get(("", "rows_left_out"), "")))
+    return found
+
+
+def _svg(chart: Chart | Heatmap, prefix: str) -> Markup:
+    """Return a chart whose ids differ from those of the page's other charts."""
+    pattern = r'(<(?:clipPath|linearGradient) id="|="url\(#)'
+    return Markup(re.sub(pattern, rf"\g<1>{prefix}", chart_svg(chart, WIDTH)))
+
+
+def _css_string(text: str) -> Markup:
+    return Markup('"' + "".join(c if c.isalnum() else f"\\{ord(c):06x}" for c in text) + '"')
+
+
+def _resource(name: str) -> str:
+    return (files("geocoord.io.report") / name).read_text(encoding="utf-8")
