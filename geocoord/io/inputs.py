@@ -2,15 +2,19 @@
 
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from geocoord.analyses.scene import Contents, Features, LeftOut, stamp
 from geocoord.io.readers.text import read_text
 from geocoord.study import files
 from geocoord.study.errors import InputError, Problem
+from geocoord.study.fields import pointers
 from geocoord.study.model import STATION_KINDS, Study
 from geocoord.study.tables import StationTable
 from geocoord.study.validation import place_of
+
+if TYPE_CHECKING:
+    from geocoord.io.readers.rows import StationsRead
 
 
 def read_study(path: Path, *, confined: bool = False) -> Study:
@@ -29,20 +33,17 @@ def read_contents(study: Study) -> Contents:
         raise InputError.listing(problems, source)
     items = study.items()
     table_of: dict[str, int] = {}
-    warnings: list[str] = []
+    warnings = _guesses(study)
     left_out: list[LeftOut] = []
     for index, table in enumerate(study.station_table):
-        path = study.path_of(table.file)
-        # What a table leaves out does not change how it is read, so editing a row is quick.
-        options = table.model_copy(update={"exclude": ()}).model_dump_json(exclude_defaults=True)
-        read = _read_table(path, options, stamp(path))
+        read = _table(study, table)
         excluded = set(table.exclude)
         stations = {station.id: station for station in read.stations if station.id not in excluded}
         for kind in STATION_KINDS:
             if clash := sorted(stations.keys() & items[kind].keys()):
                 fault = (
                     f"'{table.file}' has the id '{clash[0]}', and so has another {kind}. "
-                    "Rename one, or list the id under 'exclude'."
+                    "Rename one, give the table an 'id_prefix', or list the id under 'exclude'."
                 )
                 place = ("station_table", index)
                 problems.append(Problem(place, fault, place_of(place, None)))
@@ -53,7 +54,8 @@ def read_contents(study: Study) -> Contents:
         if read.skipped:
             row, reason = read.skipped[0]
             count = len(read.skipped)
-            warnings.append(f"{table.file}: {count} left out, the first being {row}: {reason}")
+            first = f"{read.row_word} {row}"
+            warnings.append(f"{table.file}: {count} left out, the first being {first}: {reason}")
     if problems := problems + study.dangling(items):
         raise InputError.listing(problems, source)
     return Contents(study, items, table_of, warnings, left_out, read_text, _features)
@@ -73,19 +75,56 @@ def _missing_files(study: Study) -> list[Problem]:
     return [Problem(path, fault, place_of(path, data)) for path, fault in problems]
 
 
+def _guesses(study: Study) -> list[str]:
+    """Return what had to be assumed in reading the study's own file and its GIS files."""
+    warnings: list[str] = []
+    own_file = study.origin.folder / study.origin.file_name
+    if not study.origin.text.isascii() and own_file.is_file():
+        read_text(own_file, warnings=warnings)
+    for place, notes, name in pointers(study):
+        if ".geojson" in notes.file and (place[0], len(place)) != ("station_table", 3):
+            path = study.path_of(name)
+            warnings += _read_features(path, _stamp(path))[1]
+    # These files have no options in a study, so the cure is to save them differently.
+    return [text.replace("set the encoding option", "save it as UTF-8") for text in warnings]
+
+
+def _stamp(path: Path) -> tuple[Any, ...]:
+    from geocoord.io.readers.opening import companion_files
+
+    return tuple(map(stamp, (path, *companion_files(path))))
+
+
+def _table(study: Study, table: StationTable) -> "StationsRead":
+    from geocoord.io.readers.stations import area_shape
+
+    path = study.path_of(table.file)
+    # What a table leaves out does not change how it is read, so editing a row is quick.
+    options = table.model_copy(update={"exclude": ()}).model_dump_json(exclude_defaults=True)
+    return _read_table(path, options, area_shape(table.area, study), _stamp(path))
+
+
 @lru_cache(maxsize=16)
-def _read_table(path: Path, options: str, _stamp: object) -> Any:
+def _read_table(path: Path, options: str, area: Any, _version: object) -> "StationsRead":
     from geocoord.io.readers.stations import read_table
 
-    return read_table(path, StationTable.model_validate_json(options))
+    return read_table(path, StationTable.model_validate_json(options), area)
 
 
 def _features(path: Path) -> Features:
-    return _read_features(path, stamp(path))
+    return _read_features(path, _stamp(path))[0]
 
 
-@lru_cache(maxsize=16)
-def _read_features(path: Path, _stamp: object) -> Features:
+@lru_cache(maxsize=256)
+def _read_features(path: Path, _version: object) -> tuple[Features, list[str]]:
     from geocoord.io.readers.features import read_features
+    from geocoord.io.readers.layer import ChoiceNeeded
 
-    return read_features(path)
+    warnings: list[str] = []
+    try:
+        return read_features(path, warnings=warnings), warnings
+    except ChoiceNeeded as error:
+        raise InputError(
+            f"{error} Only station tables and the app's import have that option, so for a study, "
+            "save the layer alone as GeoJSON."
+        ) from None

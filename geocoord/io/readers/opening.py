@@ -107,10 +107,18 @@ def companion_files(path: Path) -> list[Path]:
     names: tuple[str, ...] = ()
     if path.name.lower() in uls.TABLES:
         names = uls.TABLES
-    elif path.suffix.lower() == ".txt" and _is_schedule(path.read_bytes()):
+    elif path.suffix.lower() == ".txt" and _is_schedule(_head(path)):
         names = _HFCC_TABLES
     files = _files_in(path.parent) if names else []
     return [each for each in files if each.name.lower() in names and each != path]
+
+
+def _head(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            return stream.read(10_000)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
 def _files_in(folder: Path) -> list[Path]:

@@ -124,7 +124,7 @@ def stations_of(sheet: Sheet, table: StationTable, area: BaseGeometry | None) ->
         listing(unwanted),
         sheet.warnings,
         sheet.notes,
-        {name: column.title for name, column in cells.mapping.items()},
+        {name: cells.mapping[name].title for name in keys if name in cells.mapping},
         sheet.row_word,
     )
 

@@ -1,0 +1,49 @@
+"""The panel that brings a register, a spreadsheet or a GIS file into the study."""
+
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from geocoord.io.readers.layer import ChoiceNeeded
+from geocoord.study.errors import InputError
+from geocoord.study.model import Study
+from geocoord.ui.importer import stations, zones
+from geocoord.ui.importer.panel import Panel
+from geocoord.ui.text import plain
+
+_KINDS = {
+    "base_station": "Base stations",
+    "fs_link": "Fixed links",
+    "hf_terminal": "HF terminals",
+    "gateway": "Gateways",
+    "zone": "Zones",
+}
+
+
+def show(study: Study, folder: Path) -> dict[str, list[Any]] | None:
+    """Draw the panel. Once the user confirms, return the items to add to the study, by key.
+
+    The file is then saved in `folder`, under a name that is not in use.
+    """
+    kind = st.radio(
+        "The file holds", _KINDS, format_func=_KINDS.__getitem__, horizontal=True, key="import.kind"
+    )
+    files = st.file_uploader(
+        "CSV, Excel, GeoJSON, KML, GeoPackage, Shapefile, or FCC ULS, HCM or HFCC files",
+        accept_multiple_files=True,
+        help="Files that belong together, such as a schedule and its site table, may come as one "
+        "zip or be chosen together.",
+        key="import.files",
+    )
+    if not files:
+        st.session_state.pop("import.kept", None)
+        return None
+    panel = Panel(study, folder, files, kind)
+    try:
+        return zones.show(panel) if kind == "zone" else stations.show(panel)
+    except InputError as error:
+        panel.message.error(plain(error))
+        if isinstance(error, ChoiceNeeded):
+            panel.offer(error)
+        return None

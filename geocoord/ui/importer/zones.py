@@ -1,0 +1,73 @@
+"""Read an upload's polygons as zones."""
+
+from pathlib import Path
+from typing import Any
+
+import shapely
+import streamlit as st
+
+from geocoord.geo import shapes
+from geocoord.io import palette
+from geocoord.io.readers.features import read_features
+from geocoord.io.readers.sheet import text_of
+from geocoord.io.readers.text import Upload
+from geocoord.study.areas import Zone
+from geocoord.study.errors import InputError
+from geocoord.ui import map as offline_map
+from geocoord.ui import sheets
+from geocoord.ui.importer.panel import Panel, account, free_name, numbered
+
+_MOST_ZONES = 200
+
+
+def show(panel: Panel) -> dict[str, list[Any]] | None:
+    choices = panel.left.container()
+    options = panel.reading_options(("layer", "crs", "encoding"))
+
+    def read() -> tuple[list[Any], list[str]]:
+        warnings: list[str] = []
+        return read_features(panel.upload, warnings=warnings, **options), warnings
+
+    features, warnings = panel.kept("features", options, read)
+    areas = [(shape, about) for shape, about in features if shapely.area(shape) > 0]
+    if not areas:
+        raise InputError(f"{panel.upload.name} has no polygons. Choose a file that has.")
+    column = choices.selectbox(
+        "One zone for each value of",
+        list({name: None for _, properties in areas for name in properties}),
+        index=None,
+        placeholder="One zone of all the polygons",
+        key=panel.key("group"),
+    )
+    groups: dict[str, list[Any]] = {}
+    for shape, properties in areas:
+        name = text_of(properties.get(column)) or Path(panel.upload.name).stem
+        groups.setdefault(name, []).append(shape)
+    if column:
+        wanted = choices.multiselect("Only these", groups, placeholder="All", key=panel.key(column))
+        groups = {name: groups[name] for name in wanted or groups}
+    if len(groups) > _MOST_ZONES:
+        raise InputError(f"That makes {len(groups)} zones. Choose {_MOST_ZONES} or fewer.")
+
+    panel.message.info(f"Polygons read: {len(areas)}. Other shapes: {len(features) - len(areas)}.")
+    with panel.right:
+        _preview([shape for parts in groups.values() for shape in parts])
+    account(warnings, [])
+    if not st.button(f"Add {len(groups)} to the study", type="primary", key="import.add"):
+        return None
+    taken = {zone.id for zone in panel.study.zone}
+    zones = []
+    for name, parts in groups.items():
+        id = next(each for each in numbered(name) if each not in taken)
+        taken.add(id)
+        outline = shapely.to_geojson(shapes.union(parts)).encode()
+        file = free_name(f"{id}.geojson", outline, panel.folder)
+        zones.append(Zone(id=id, file=panel.save(Upload(file, outline))))
+    return {"zone": zones}
+
+
+def _preview(outlines: list[Any]) -> None:
+    style = {"id": "zones", "z": 20, "name": "Zone", "fill": 0.2}
+    sheet = sheets.Sheet(sheets.pack(outlines, colours=palette.ZONE), style)
+    view = {"token": sheet.digest, "bounds": sheets.extent(outlines)}
+    offline_map.show([sheet], {"view": view}, key="import.map", height=300)
