@@ -130,7 +130,7 @@ class Occupancy:
         return float(np.sum(chance * self._mean_by_active[active]) / chance.sum())
 
     def largest_population(self, *, required: float, load_erlang: float) -> int | None:
-        """Return the most stations that leave `required` channels, or None if the run ends first."""
+        """Return the most stations that leave `required` channels; None if beyond the run."""
         low, high = 0, self.most_stations(load_erlang)
         if self.mean_clear(stations=high, load_erlang=load_erlang) >= required:
             return None

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geocoord.core.checks import Floats
+from geocoord.core.checks import Floats, finite, within
 
 # The sphere with the area of the WGS84 ellipsoid.
 EARTH_RADIUS_KM = 6371.0072
@@ -60,23 +60,28 @@ def displace(origins: Floats, distance_km: Floats, rng: np.random.Generator) -> 
 
 
 class Clusters:
-    """Weighted places, each spread evenly over a disc of one radius."""
+    """Weighted places, each spread evenly over a disc of one radius.
+
+    Places within a fifth of that radius may be joined at their centre of weight, which bounds the
+    number of discs over any point.
+    """
 
     def __init__(
         self, *, lat_deg: ArrayLike, lon_deg: ArrayLike, weight: ArrayLike, radius_km: float
     ) -> None:
         from scipy.spatial import KDTree
 
-        self._centres = to_vectors(lat_deg, lon_deg).reshape(-1, 3)
-        weights = np.broadcast_to(np.asarray(weight, dtype=np.float64), len(self._centres))
-        if not np.all(np.isfinite(self._centres)):
-            raise ValueError("lat_deg and lon_deg must be finite")
-        if not (np.all(np.isfinite(weights) & (weights >= 0)) and weights.sum() > 0):
-            raise ValueError("weights must be finite, none negative and at least one positive")
-        if not 0 < radius_km <= 2 * EARTH_RADIUS_KM:
-            raise ValueError("radius_km must be positive and no more than the Earth's diameter")
-        self._shares = weights / weights.sum()
-        self._radius_km = radius_km
+        places = to_vectors(finite("lat_deg", lat_deg), finite("lon_deg", lon_deg)).reshape(-1, 3)
+        weights = np.broadcast_to(finite("weight", weight), len(places))
+        if np.any(weights < 0) or not weights.any():
+            raise ValueError("no weight may be negative, and at least one must be positive")
+        self._radius_km = float(within("radius_km", radius_km, 0.001, 2 * EARTH_RADIUS_KM))
+        places, weights = places[weights > 0], weights[weights > 0]
+        cubes = np.floor(places * (5 * EARTH_RADIUS_KM / radius_km))
+        cube = np.unique(cubes, axis=0, return_inverse=True)[1].ravel()
+        sums = np.stack([np.bincount(cube, weights * axis) for axis in places.T], axis=-1)
+        self._centres = sums / np.linalg.norm(sums, axis=1, keepdims=True)
+        self._shares = np.bincount(cube, weights) / weights.sum()
         self._tree = KDTree(self._centres)
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:

@@ -32,9 +32,9 @@ MOBILE_ON, MES_ON = 1, 2
 
 LATE, SHADOWED, WEAK, OVERLOOKED = CAUSES = (
     "began after the last scan",
-    "shadowed",
-    "under the detection threshold",
-    "overlooked by the scan",
+    "was shadowed",
+    "was under the detection threshold",
+    "was overlooked by the scan",
 )
 SCAN, ACCESS_ERRORS, MESSAGE_ERRORS, DWELL = REASONS = (
     "a scan found it busy",

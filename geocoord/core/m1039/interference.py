@@ -6,18 +6,17 @@ precise as asked, and sums them up.
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from geocoord.core.checks import Floats, finite, positive, within
 from geocoord.core.m1039 import channels
-from geocoord.core.m1039.crowds import Crowd, to_vectors, uniform_beam
+from geocoord.core.m1039.crowds import Crowd, uniform_beam
 from geocoord.core.m1039.masks import Mask, default_mes_mask
-from geocoord.core.m1039.trials import GROUP, Model, Trials, literal_trials, weighted_trials
+from geocoord.core.m1039.trials import GROUP, Model, Sites, Trials, literal_trials, weighted_trials
 from geocoord.core.propagation.m1039 import DISTANCE_RANGE_KM, MAX_HEIGHT_PRODUCT_M2
 
 Mapper = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
@@ -29,10 +28,11 @@ MOST_ACTIVE_MES = 10_000
 
 # C/(N+I) less the protection ratio. The steps shrink towards zero, where the curve has a cusp.
 _STEPS_DB = np.concatenate([np.geomspace(0.001, 0.8, 21), np.arange(1, 10, 0.5), np.arange(10, 41)])
-LEVELS_DB = np.concatenate([-_STEPS_DB[::-1], [0.0], _STEPS_DB])
+LEVELS_DB = np.concatenate([np.arange(-60, -40), -_STEPS_DB[::-1], [0.0], _STEPS_DB])
 
 _SPREAD_POWERS = {"area": 0.5, "radius": 1.0}
 _FEWEST_EVENTS = 20
+_COST_OF_A_PLAIN_TRIAL = 30
 _TRIALS_PER_SITE = 400
 
 
@@ -189,8 +189,7 @@ class _Tally:
 class _Job:
     case: Case
     crowd: Crowd
-    sites: Floats
-    coverage_km: Floats
+    sites: Sites
     estimator: str
     seed: int
 
@@ -244,9 +243,7 @@ def lms_interference(
             **case,
         ),
         uniform_beam(beam_area_km2),
-        lat_deg=0.0,
-        lon_deg=0.0,
-        coverage_km=coverage_km,
+        Sites.at(lat_deg=0, lon_deg=0, coverage_km=coverage_km),
         estimator=estimator,
         relative_error=relative_error,
         max_trials=max_trials,
@@ -257,10 +254,8 @@ def lms_interference(
 def simulate(
     case: Case,
     crowd: Crowd,
+    sites: Sites,
     *,
-    lat_deg: ArrayLike,
-    lon_deg: ArrayLike,
-    coverage_km: ArrayLike = 20.0,
     estimator: str = "fast",
     relative_error: float = 0.02,
     max_trials: int = 2_000_000,
@@ -270,63 +265,45 @@ def simulate(
     """Simulate any crowd of MES against mobile transmitters at equally likely sites.
 
     Trials come in whole pieces of `PIECE_TRIALS`, each with its own seed, so the result does not
-    depend on how `mapper` shares them out.
+    depend on how `mapper` shares them out. The fast estimator hands over to the literal one when it
+    sees no event, or when events are so common that plain trials are cheaper.
     """
     if estimator not in ("fast", "literal"):
         raise ValueError(f'estimator must be "fast" or "literal", not {estimator!r}')
     positive("relative_error", relative_error)
     positive("max_trials", max_trials)
-    sites, coverage = _sites(lat_deg, lon_deg, coverage_km)
-    job = _Job(case, crowd, sites, coverage, estimator, seed)
+    job = _Job(case, crowd, sites, estimator, seed)
     most = math.ceil(max_trials / PIECE_TRIALS)
-
-    tally = _run_piece(job, 0)
-    done, fewest = 1, math.ceil(len(sites) * _TRIALS_PER_SITE / PIECE_TRIALS)
-    while (wanted := min(max(_pieces_needed(tally, done, relative_error), fewest), most)) > done:
-        if estimator == "fast" and not tally.events and done >= 8:
-            break
-        tally = sum(mapper(partial(_run_piece, job), list(range(done, wanted))), tally)
-        done = wanted
-
-    if estimator == "fast" and not tally.events:
-        # Weighted trials that saw nothing bound nothing. Plain ones do.
-        return simulate(
-            case,
-            crowd,
-            lat_deg=lat_deg,
-            lon_deg=lon_deg,
-            coverage_km=coverage_km,
-            estimator="literal",
-            relative_error=relative_error,
-            max_trials=min(max_trials, 4 * PIECE_TRIALS),
-            seed=seed,
-            mapper=mapper,
-        )
+    tally = _run(job, most, relative_error, mapper)
+    if estimator == "fast" and not (tally.events and _steering_pays(tally)):
+        # Weighted trials that saw nothing bound nothing, whereas a few plain ones do.
+        job = replace(job, estimator="literal")
+        tally = _run(job, most if tally.events else min(most, 4), relative_error, mapper)
     return _summarise(job, tally, relative_error)
 
 
-def site_scores(
-    case: Case,
-    crowd: Crowd,
-    *,
-    lat_deg: Floats,
-    lon_deg: Floats,
-    coverage_km: float,
-    rng: np.random.Generator,
-) -> Floats:
+def _run(job: _Job, most: int, relative_error: float, mapper: Mapper) -> _Tally:
+    """Add pieces until the error is reached, or `most` are done, or steering proves useless."""
+    tally, done = _run_piece(job, 0), 1
+    fewest = math.ceil(len(job.sites) * _TRIALS_PER_SITE / PIECE_TRIALS)
+    while (wanted := min(max(_pieces_needed(tally, done, relative_error), fewest), most)) > done:
+        if job.estimator == "fast" and not (_steering_pays(tally) and (tally.events or done < 8)):
+            break
+        tally = sum(mapper(partial(_run_piece, job), list(range(done, wanted))), tally)
+        done = wanted
+    return tally
+
+
+def _steering_pays(tally: _Tally) -> bool:
+    """Whether weighted trials beat plain ones, which they do unless interference is the rule."""
+    plain_variance = tally.mean * (1 - tally.mean)
+    return tally.error**2 * tally.trials <= _COST_OF_A_PLAIN_TRIAL * plain_variance
+
+
+def site_scores(case: Case, crowd: Crowd, sites: Sites, rng: np.random.Generator) -> Floats:
     """Return one fast trial's unbiased estimate for each site, to be averaged into a map."""
-    sites, coverage = _sites(lat_deg, lon_deg, coverage_km)
     padded = np.arange(math.ceil(len(sites) / GROUP) * GROUP) % len(sites)
-    trials = weighted_trials(case.model(crowd), sites[padded], coverage[padded], rng)
-    return trials.score[: len(sites)]
-
-
-def _sites(lat_deg: ArrayLike, lon_deg: ArrayLike, coverage_km: ArrayLike) -> tuple[Floats, Floats]:
-    sites = to_vectors(within("lat_deg", lat_deg, -90, 90), finite("lon_deg", lon_deg))
-    sites = sites.reshape(-1, 3)
-    if not len(sites):
-        raise ValueError("at least one transmitter site is needed")
-    return sites, np.broadcast_to(positive("coverage_km", coverage_km), len(sites))
+    return weighted_trials(case.model(crowd), sites.take(padded), rng).score[: len(sites)]
 
 
 def _pieces_needed(tally: _Tally, done: int, relative_error: float) -> int:
@@ -341,7 +318,7 @@ def _run_piece(job: _Job, piece: int) -> _Tally:
     rng = np.random.default_rng([job.seed, fast, piece])
     site = rng.integers(len(job.sites), size=PIECE_TRIALS)
     run = weighted_trials if fast else literal_trials
-    trials = run(job.case.model(job.crowd), job.sites[site], job.coverage_km[site], rng)
+    trials = run(job.case.model(job.crowd), job.sites.take(site), rng)
     score = trials.score
     groups = score.reshape(-1, GROUP if fast else 1).mean(axis=1)
     nearest_km, farthest_km = DISTANCE_RANGE_KM
@@ -389,8 +366,7 @@ def _summarise(job: _Job, tally: _Tally, relative_error: float) -> Interference:
         site_error = np.sqrt(np.maximum(squares / count - site_mean**2, 0) / count)
     interval = _interval(job, tally)
     return Interference(
-        # Weights can carry an estimate of a near certainty a little past one.
-        probability=min(tally.mean, 1.0),
+        probability=tally.mean,
         standard_error=tally.error,
         interval=interval,
         estimator=job.estimator,

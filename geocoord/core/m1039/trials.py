@@ -14,13 +14,13 @@ are drawn as they are, and all of them enter the sum.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from geocoord.core.checks import Floats
-from geocoord.core.m1039.crowds import EARTH_RADIUS_KM, Crowd, displace
+from geocoord.core.checks import Floats, finite, positive, within
+from geocoord.core.m1039.crowds import EARTH_RADIUS_KM, Crowd, displace, to_vectors
 from geocoord.core.propagation.m1039 import time_gain_db
 
 Indices = NDArray[np.intp]
@@ -29,8 +29,9 @@ Indices = NDArray[np.intp]
 GROUP = 32
 # Shares of the steered draws that are left broad, which bounds every weight.
 _BROAD_RECEIVER, _BROAD_FREQUENCY, _BROAD_PLACE = 0.15, 0.03, 0.1
-# The share of steered MES put beyond the distance at which one alone would cause interference.
-_BEYOND = 0.15
+# Shares of the steered MES put evenly within the reach at which one alone would cause interference,
+# beyond it, and deep inside it, for the tail of the C/(N+I) distribution.
+_WITHIN, _BEYOND, _DEEP = 0.73, 0.15, 0.12
 _CLOSEST_TO_EDGE = 1e-14
 _PAIRS_AT_ONCE = 1 << 16
 
@@ -57,6 +58,11 @@ class Model:
         """Return (Rc / d_MS)⁴ − 1, given the share of receivers that are nearer the edge."""
         return np.expm1(-4 * self.spread_power * np.log1p(-from_edge))
 
+    def receivers(self, sites: "Sites", from_edge: Floats, rng: np.random.Generator) -> Floats:
+        """Place one receiver round each site."""
+        distance_km = sites.coverage_km * (1 - from_edge) ** self.spread_power
+        return displace(sites.position, distance_km, rng)
+
     def time_gain(self, distance2_km2: Floats) -> Floats | float:
         """Return the last term of eq. (31) as a ratio."""
         if self.time_percent == 50:
@@ -69,6 +75,43 @@ class Model:
         # The floor, a millimetre, only keeps rounding from dividing by zero.
         distance2 = np.maximum(distance2_km2, 1e-12)
         return coupling_km4 * self.time_gain(distance2) / (distance2 * distance2)
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Mobile transmitters, each with its coverage radius and a factor on β for its receivers."""
+
+    position: Floats
+    coverage_km: Floats
+    gain: Floats
+
+    @classmethod
+    def at(
+        cls,
+        *,
+        lat_deg: ArrayLike,
+        lon_deg: ArrayLike,
+        coverage_km: ArrayLike = 20.0,
+        gain_db: ArrayLike = 0.0,
+    ) -> Self:
+        """Return sites from arrays that broadcast."""
+        columns = np.broadcast_arrays(
+            within("lat_deg", lat_deg, -90, 90),
+            finite("lon_deg", lon_deg),
+            positive("coverage_km", coverage_km),
+            finite("gain_db", gain_db),
+        )
+        lat, lon, coverage, gain = (column.ravel() for column in columns)
+        if not len(lat):
+            raise ValueError("at least one transmitter site is needed")
+        return cls(to_vectors(lat, lon), coverage, 10 ** (gain / 10))
+
+    def __len__(self) -> int:
+        return len(self.gain)
+
+    def take(self, rows: Indices) -> "Sites":
+        """Return the sites with these indices."""
+        return Sites(self.position[rows], self.coverage_km[rows], self.gain[rows])
 
 
 class Trials(NamedTuple):
@@ -91,13 +134,11 @@ class Trials(NamedTuple):
         return self.weight * (self.in_ratio > self.margin)
 
 
-def literal_trials(
-    model: Model, sites: Floats, coverage_km: Floats, rng: np.random.Generator
-) -> Trials:
+def literal_trials(model: Model, sites: Sites, rng: np.random.Generator) -> Trials:
     """Run one trial for each transmitter site, drawing every MES afresh."""
     count, (channels, frequencies) = len(sites), model.coupling_km4.shape
     from_edge = rng.random(count)
-    receivers = displace(sites, coverage_km * (1 - from_edge) ** model.spread_power, rng)
+    receivers = model.receivers(sites, from_edge, rng)
     channel = rng.integers(channels, size=count)
     in_ratio, strongest_km = np.empty(count), np.empty(count)
     step = max(1, _PAIRS_AT_ONCE // model.active_mes)
@@ -108,30 +149,29 @@ def literal_trials(
         distance2 = _distance2_km2(receivers[rows, None], mes)[:, 0]
         coupling = model.coupling_km4[channel[rows, None], rng.integers(frequencies, size=shape)]
         each = model.over_noise(coupling, distance2)
-        in_ratio[rows] = each.sum(axis=1)
+        in_ratio[rows] = each.sum(axis=1) * sites.gain[rows]
         strongest_km[rows] = np.sqrt(distance2[np.arange(shape[0]), each.argmax(axis=1)])
     ones = np.ones(count)
     return Trials(model.margin(from_edge), in_ratio, ones, strongest_km, in_ratio, ones)
 
 
-def weighted_trials(
-    model: Model, sites: Floats, coverage_km: Floats, rng: np.random.Generator
-) -> Trials:
+def weighted_trials(model: Model, sites: Sites, rng: np.random.Generator) -> Trials:
     """Run one importance-sampled trial for each site; their number is a multiple of `GROUP`."""
     from_edge, receiver_weight = _steer_receivers(len(sites), rng)
     margin = model.margin(from_edge)
-    receivers = displace(sites, coverage_km * (1 - from_edge) ** model.spread_power, rng)
+    receivers = model.receivers(sites, from_edge, rng)
     channel, coupling, frequency_weight = _steer_frequencies(model, len(sites), rng)
-    distance2, place_weight = _steer_places(model, receivers, coupling / margin, rng)
+    reach_km4 = coupling * sites.gain / margin
+    distance2, place_weight = _steer_places(model, receivers, reach_km4, rng)
     steered = model.over_noise(coupling, distance2)
     others, strongest_other, spare = _other_mes(model, receivers, channel, rng)
     weight = receiver_weight * frequency_weight * place_weight
     return Trials(
         margin=margin,
-        in_ratio=steered + others,
+        in_ratio=(steered + others) * sites.gain,
         weight=model.active_mes * weight * (steered > strongest_other),
         strongest_km=np.sqrt(distance2),
-        plain_in_ratio=spare + others,
+        plain_in_ratio=(spare + others) * sites.gain,
         # The channel is steered too, so a plain sum needs that channel's own weight.
         plain_weight=receiver_weight / (len(model.coupling_km4) * _chances(model).sum(1))[channel],
     )
@@ -180,15 +220,16 @@ def _steer_places(
         reach2 = median_reach2 * np.sqrt(model.time_gain(reach2))
 
     draw = 1 - rng.random(count)
-    distance2 = reach2 * np.where(rng.random(count) < _BEYOND, 1 / draw, draw)
+    distance2 = reach2 * draw ** rng.choice([1.0, -1.0, 4.0], count, p=[_WITHIN, _BEYOND, _DEEP])
     places = displace(receivers, np.sqrt(distance2), rng)
     broad = np.flatnonzero(rng.random(count) < _BROAD_PLACE)
     places[broad] = model.crowd.sample(len(broad), rng)
     distance2[broad] = _distance2_km2(receivers[broad, None], places[broad, None])[:, 0, 0]
 
     true = model.crowd.density_per_km2(places) * (distance2 <= 4 * EARTH_RADIUS_KM**2)
-    beyond = _BEYOND * (reach2 / np.maximum(distance2, reach2)) ** 2
-    near = np.where(distance2 <= reach2, 1 - _BEYOND, beyond) / (np.pi * reach2)
+    area = np.maximum(distance2 / reach2, 1e-100)
+    near = np.where(area <= 1, _WITHIN + _DEEP / 4 * area**-0.75, _BEYOND / area**2)
+    near /= np.pi * reach2
     return distance2, true / (_BROAD_PLACE * true + (1 - _BROAD_PLACE) * near)
 
 
