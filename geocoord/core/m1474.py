@@ -16,6 +16,7 @@ from geocoord.core.checks import Floats, finite, positive
 
 #: A name such as "4-PSK" or "64-QAM", or measured points of (C/N in dB, bit error ratio).
 Modulation = str | Sequence[tuple[float, float]]
+Direction = Literal["space-to-Earth", "Earth-to-space"]
 
 EDITION = "ITU-R M.1474-1"
 UNAVAILABLE_BER = 1e-3
@@ -25,17 +26,17 @@ SEVERE_BLOCK_SHARE = 0.3
 SHARED_BANDS_MHZ = {
     "space-to-Earth": (
         (1518.0, 1525.0, ""),
-        (1525.0, 1530.0, "in Regions 1 and 3"),
-        (1530.0, 1550.0, "where the fixed service is not primary"),
-        (1550.0, 1559.0, "in some countries"),
-        (2160.0, 2170.0, "in Region 2"),
+        (1525.0, 1530.0, "only in Regions 1 and 3"),
+        (1530.0, 1550.0, "without primary status"),
+        (1550.0, 1559.0, "only in some countries"),
+        (2160.0, 2170.0, "only in Region 2"),
         (2170.0, 2200.0, ""),
     ),
     "Earth-to-space": (
-        (1626.5, 1660.5, "in some countries"),
+        (1626.5, 1660.5, "only in some countries"),
         (1668.4, 1675.0, ""),
         (1980.0, 2010.0, ""),
-        (2010.0, 2025.0, "in Region 2"),
+        (2010.0, 2025.0, "only in Region 2"),
     ),
 }
 
@@ -211,9 +212,7 @@ def in_tandem(hops: Sequence[Baseband]) -> Baseband:
     )
 
 
-def shared_band_notes(
-    low_mhz: float, high_mhz: float, direction: Literal["space-to-Earth", "Earth-to-space"]
-) -> list[str] | None:
+def shared_band_notes(low_mhz: float, high_mhz: float, direction: Direction) -> list[str] | None:
     """Return the restrictions on the shared bands that a channel touches; None if it is in none."""
     touched = [
         (low, high, note)
@@ -222,7 +221,11 @@ def shared_band_notes(
     ]
     if not touched:
         return None
-    return [f"{low:g}–{high:g} MHz, {note}" for low, high, note in touched if note]
+    return [
+        f"The fixed service shares {low:g}–{high:g} MHz {note}."
+        for low, high, note in touched
+        if note
+    ]
 
 
 def parse_modulation(name: str) -> tuple[int, str]:

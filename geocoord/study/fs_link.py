@@ -116,6 +116,17 @@ class FsLink(Station):
         le=2000,
         advanced=True,
     )
+    point_to_area: bool = setting(
+        False,
+        "Serves an area",
+        "Both ends may then be at one site, as some registers give them.",
+        advanced=True,
+    )
+
+    @property
+    def has_length(self) -> bool:
+        """Whether its ends are at different places."""
+        return (self.tx_lat_deg, self.tx_lon_deg) != (self.rx_lat_deg, self.rx_lon_deg)
 
     @field_validator("modulation")
     @classmethod
@@ -134,6 +145,6 @@ class FsLink(Station):
 
     @model_validator(mode="after")
     def _ends_differ(self) -> Self:
-        if (self.tx_lat_deg, self.tx_lon_deg) == (self.rx_lat_deg, self.rx_lon_deg):
+        if not (self.has_length or self.point_to_area):
             raise ValueError("both ends are at the same place: move one")
         return self

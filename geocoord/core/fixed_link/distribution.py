@@ -5,7 +5,7 @@ the middle.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -115,6 +115,20 @@ def faded(unfaded_db: ArrayLike, share: ArrayLike, fading: Fading | None) -> Dis
 
     percent = np.cumsum(np.convolve(weight, _fading_density(fading)))
     return Curve(lowest_db - _DEEPEST_DB + _STEP_DB * np.arange(percent.size), percent)
+
+
+def pooled(places: Iterable[Distribution], weight: Floats) -> Distribution:
+    """Return one distribution over time and place."""
+    samples: list[tuple[Floats, Floats]] = []
+    levels_db = _STEP_DB * np.arange(-300 / _STEP_DB, 250 / _STEP_DB)
+    percent = np.zeros(levels_db.size)
+    for place, share in zip(places, weight / weight.sum(), strict=True):
+        percent += share * place.percent_below(levels_db)
+        if isinstance(place, Samples):
+            samples.append((place.levels_db, share * place.share))
+    if len(samples) == weight.size:  # With no fading anywhere, no grid is needed.
+        return Samples(*(np.concatenate(parts) for parts in zip(*samples, strict=True)))
+    return Curve(levels_db, percent)
 
 
 def weakest_margin_db(

@@ -10,8 +10,8 @@ from geocoord.core.checks import Floats, finite, positive, within
 
 #: Multipath may be ignored on shorter hops.
 SHORTEST_FADING_HOP_KM = 5.0
-#: Beyond this the method for shallow fades no longer falls steadily with depth.
-MAX_OCCURRENCE_PERCENT = 2000.0
+#: Above this range the method for shallow fades no longer falls steadily with depth.
+OCCURRENCE_RANGE_PERCENT = (1e-9, 2000.0)
 
 
 def occurrence_percent(
@@ -155,7 +155,7 @@ def _slope_and_lower(d_km: Floats, tx_m: ArrayLike, rx_m: ArrayLike) -> tuple[Fl
 
 
 def _occurrence(p0_percent: ArrayLike) -> Floats:
-    return within("p0_percent", p0_percent, 1e-9, MAX_OCCURRENCE_PERCENT)
+    return within("p0_percent", p0_percent, *OCCURRENCE_RANGE_PERCENT)
 
 
 def _ghz(frequency_mhz: ArrayLike) -> Floats:
