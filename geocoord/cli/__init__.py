@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from geocoord import __version__
-from geocoord.cli import p1546, importing, studies
+from geocoord.cli import importing, p1546, studies
 from geocoord.study.errors import InputError
 
 BAD_INPUT = 2

@@ -1,0 +1,27 @@
+"""Load the ITU's workbook of P.1546 curves into the user's data folder."""
+
+from pathlib import Path
+
+from geocoord.core.propagation.p1546 import Curves
+from geocoord.io.readers.archives import Archive, is_zip
+from geocoord.io.readers.text import Source, load
+from geocoord.io.readers.workbook import _check_extent, _grids
+from geocoord.study import curves
+from geocoord.study.errors import InputError
+
+
+def load_p1546(workbook: Source) -> Path:
+    """Check the ITU's workbook of P.1546 curves, keep them for every study, and say where.
+
+    Curves that were loaded before are replaced only when the new ones are sound.
+    """
+    name, data = load(workbook)
+    try:
+        if is_zip(data):
+            _check_extent(Archive(data, name))
+        found = Curves.from_sheets(_grids(data, name, None).items())
+    except InputError as error:
+        raise InputError(f"{error} {curves.WHERE_TO_GET}") from None
+    except ValueError as error:
+        raise InputError(f"{name}: {error}. {curves.WHERE_TO_GET}") from None
+    return curves.keep(found)
