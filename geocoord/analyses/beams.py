@@ -1,5 +1,6 @@
 """A study's antennas as they stand: pattern, frequency and pointing together."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,6 +15,8 @@ from geocoord.geo import geodesy
 from geocoord.study import msi
 from geocoord.study.antenna import Antenna
 from geocoord.study.fs_link import FsLink
+
+Patterns = Mapping[str, tuple[MeasuredPattern, list[str]]]
 
 # The Recommendation of each pattern, and the band in MHz outside which we warn.
 _SOURCES = {
@@ -97,9 +100,28 @@ def beam(
     elevation_deg: float = 0.0,
 ) -> Beam:
     """Set an antenna up. The two angles serve where it gives no pointing of its own."""
+    return mounted(
+        antenna, read_patterns(scene, [antenna]), frequency_mhz, azimuth_deg, elevation_deg
+    )
+
+
+def read_patterns(scene: Scene, antennas: Iterable[Antenna]) -> Patterns:
+    """Return the pattern and the warnings of each file that these antennas name."""
+    names = sorted({antenna.file for antenna in antennas if antenna.file is not None})
+    return {name: _parse(scene.text(name), name) for name in names}
+
+
+def mounted(
+    antenna: Antenna,
+    patterns: Patterns,
+    frequency_mhz: float,
+    azimuth_deg: float | None = None,
+    elevation_deg: float = 0.0,
+) -> Beam:
+    """As `beam`, with the files already read."""
     measured, warnings = None, []
     if antenna.file is not None:
-        measured, found = _parse(scene.text(antenna.file), antenna.file)
+        measured, found = patterns[antenna.file]
         warnings += found
         given = "gain_dbi" in antenna.model_fields_set
         if given and abs(antenna.gain_dbi - measured.peak_gain_dbi) > 0.05:
@@ -143,10 +165,13 @@ def _link_end(scene: Scene, link: FsLink, *, receiver: bool) -> Beam:
     km, out, back = geodesy.inverse(
         link.tx_lat_deg, link.tx_lon_deg, link.rx_lat_deg, link.rx_lon_deg
     )
+    antenna = link.rx_antenna if receiver else link.tx_antenna
+    if km == 0:  # it serves an area, so there is no other end to point at
+        return beam(scene, antenna, frequency_mhz=link.frequency_mhz)
     rise_m = link.rx_ground_m + link.rx_height_m - link.tx_ground_m - link.tx_height_m
     return beam(
         scene,
-        link.rx_antenna if receiver else link.tx_antenna,
+        antenna,
         frequency_mhz=link.frequency_mhz,
         azimuth_deg=float(back if receiver else out),
         elevation_deg=float(ray_elevation_deg(-rise_m if receiver else rise_m, km)),

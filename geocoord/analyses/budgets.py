@@ -1,11 +1,12 @@
 """The six budgets of M.1039 Annex 1, turned into distances round each base station."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from geocoord.analyses.paths import Paths, Reach, Site
+from geocoord.analyses.probes import Criterion
 from geocoord.core.checks import Floats
 from geocoord.core.m1039 import annex1
 from geocoord.study.earth_stations import Gateway, MesPopulation
@@ -65,7 +66,7 @@ def service(
             other_height_m=[s.mobile.height_m for s in stations],
             time_percent=settings.time_percent,
         )
-        budgets[key] = Budget(np.array(level_dbm), loss_db + _peak_dbi(stations), reaches)
+        budgets[key] = Budget(np.array(level_dbm), loss_db + _peak_dbi(paths, stations), reaches)
     return budgets
 
 
@@ -76,11 +77,8 @@ def interference(
     source: MesPopulation | Gateway,
 ) -> dict[str, Budget]:
     """Return the four coordination distances against a MES or a gateway."""
-    eirp_dbm = np.full(len(stations), source.eirp_dbw + _DBM - settings.isolation_db)
-    if isinstance(source, MesPopulation) and not settings.one_carrier_per_channel:
-        eirp_dbm += annex1.carriers_in_channel_db(
-            channel_khz=[s.channel_khz for s in stations], carrier_khz=source.bandwidth_khz
-        )
+    eirp_dbm = _carriers_db(settings, stations, source)
+    eirp_dbm += source.eirp_dbw + _DBM - settings.isolation_db
     mobile_sites = [
         Site(s.id, s.lat_deg, s.lon_deg, s.mobile.height_m, s.frequency_mhz) for s in stations
     ]
@@ -107,8 +105,41 @@ def interference(
             other_height_m=source.height_m,
             time_percent=settings.time_percent,
         )
-        budgets[key] = Budget(level_dbm, loss_db + (0 if mobile else _peak_dbi(stations)), reaches)
+        budgets[key] = Budget(
+            level_dbm, loss_db + (0 if mobile else _peak_dbi(paths, stations)), reaches
+        )
     return budgets
+
+
+def base_criteria(
+    settings: Coordination, station: BaseStation, source: MesPopulation
+) -> list[Criterion]:
+    """Return the budgets behind dbcor and dbi, term by term."""
+    terms = (
+        ("E.i.r.p. of one MES, dBm", source.eirp_dbw + _DBM),
+        ("Carriers in the channel, dB", _carriers_db(settings, [station], source).item()),
+        ("Isolation, dB", -settings.isolation_db),
+        ("Feeder loss, dB", -station.feeder_loss_db),
+    )
+    permitted_dbm = annex1.permitted_interference_dbm(
+        sensitivity_dbm=station.sensitivity_dbm,
+        protection_ratio_db=settings.protection_ratio_db,
+        apportionment_db=settings.apportionment_db,
+    )
+    percent = settings.time_percent
+    talking = Criterion("dbcor", "In communication", percent, float(permitted_dbm), terms)
+    waiting = Criterion("dbi", "Waiting", percent, station.squelch_dbm, terms)
+    return [talking] if station.tone_squelch else [talking, waiting]
+
+
+def _carriers_db(
+    settings: Coordination, stations: Sequence[BaseStation], source: MesPopulation | Gateway
+) -> Floats:
+    if isinstance(source, Gateway) or settings.one_carrier_per_channel:
+        return np.zeros(len(stations))
+    return annex1.carriers_in_channel_db(
+        channel_khz=[s.channel_khz for s in stations], carrier_khz=source.bandwidth_khz
+    )
 
 
 def protection_zones(key: str, budget: Budget, served: Budget) -> list[Reach]:
@@ -119,10 +150,14 @@ def protection_zones(key: str, budget: Budget, served: Budget) -> list[Reach]:
     if key not in MOBILE:
         return budget.reaches
     return [
-        Reach(area.distance_km + own.max_km, [*area.warnings, *own.warnings])
+        replace(
+            area,
+            distance_km=area.distance_km + own.max_km,
+            warnings=list(dict.fromkeys([*area.warnings, *own.warnings])),
+        )
         for area, own in zip(served.reaches, budget.reaches, strict=True)
     ]
 
 
-def _peak_dbi(stations: Sequence[BaseStation]) -> Floats:
-    return np.array([s.antenna.gain_dbi for s in stations])
+def _peak_dbi(paths: Paths, stations: Sequence[BaseStation]) -> Floats:
+    return np.array([paths.peak_gain_dbi(s.antenna) for s in stations])

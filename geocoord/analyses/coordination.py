@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from geocoord.analyses import budgets, regions, sources
+from geocoord.analyses import budgets, probes, regions, sources
 from geocoord.analyses.budgets import MOBILE, TITLES, Budget
 from geocoord.analyses.paths import Paths, Reach, outlines, paths_for
 from geocoord.analyses.result import (
@@ -101,7 +101,8 @@ def run(settings: Coordination, scene: Scene) -> Result:
     population = scene.item("mes_population", settings.interferer)
     stations = scene.require("base_station", settings.victims)
     gateways = scene.select("gateway", settings.gateways)
-    paths, borders = paths_for(scene, settings.propagation), regions.borders(scene)
+    paths = paths_for(scene, settings.propagation, (station.antenna for station in stations))
+    borders = regions.borders(scene)
     spread = sources.spread_of(scene, population)
     miss_rate = miss_rate_of(scene, settings.miss_rate, settings.miss_rate_from)
 
@@ -174,6 +175,25 @@ def run(settings: Coordination, scene: Scene) -> Result:
             *sources.band_warnings(population, stations),
         ],
         countries=consult,
+    )
+
+
+def probe(
+    settings: Coordination, scene: Scene, *, lat_deg: float, lon_deg: float, station: str | None
+) -> Result:
+    """Return the profile and the budget from a MES at a point into a base station."""
+    population = scene.item("mes_population", settings.interferer)
+    stations = scene.require("base_station", settings.victims)
+    sites = budgets.base_sites(stations)
+    index = probes.chosen(sites, lat_deg, lon_deg, station)
+    return probes.explain(
+        paths_for(scene, settings.propagation, [stations[index].antenna]),
+        sites[index],
+        budgets.base_criteria(settings, stations[index], population),
+        lat_deg=lat_deg,
+        lon_deg=lon_deg,
+        other_height_m=population.height_m,
+        level=Axis("Interference", "dBm"),
     )
 
 
@@ -305,7 +325,7 @@ def _probabilities(
                 strict=True,
             )
         ]
-    return list(sorted(rows, key=lambda row: -row[3]))
+    return sorted(rows, key=lambda row: -row[3])
 
 
 def _chart(rows: Sequence[Sequence[Value]]) -> Chart:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from geocoord.analyses import regions, sources
+from geocoord.analyses import probes, regions, sources
 from geocoord.analyses.paths import Paths, Site, outlines, paths_for
 from geocoord.analyses.result import (
     Axis,
@@ -22,6 +22,7 @@ from geocoord.analyses.result import (
 )
 from geocoord.analyses.scene import Scene, batches
 from geocoord.core.m1039 import annex2
+from geocoord.core.propagation.m1039 import isotropic_area_db
 from geocoord.geo.borders import Borders
 from geocoord.study.earth_stations import MesPopulation
 from geocoord.study.land_mobile import BaseStation
@@ -107,6 +108,29 @@ def run(settings: PfdContour, scene: Scene) -> Result:
             *sources.band_warnings(population, stations),
         ],
         countries=consult,
+    )
+
+
+def probe(
+    settings: PfdContour, scene: Scene, *, lat_deg: float, lon_deg: float, station: str | None
+) -> Result:
+    """Return the profile and the pfd at a base station from some MES at a point."""
+    population = scene.item("mes_population", settings.interferer)
+    sites = [bare_site(each) for each in scene.require("base_station", settings.victims)]
+    site = sites[probes.chosen(sites, lat_deg, lon_deg, station)]
+    terms = (
+        ("E.i.r.p. of one MES in 4 kHz, dBW", float(eirp_in_reference_band_dbw(population))),
+        ("Number of MES, dB", float(10 * np.log10(settings.transmitters))),
+        ("Less λ²/4π, dB(m²)", -float(isotropic_area_db(frequency_mhz=site.frequency_mhz))),
+    )
+    return probes.explain(
+        paths_for(scene, settings.propagation),
+        site,
+        [probes.Criterion("pfd", "pfd", settings.time_percent, settings.threshold_dbw_m2, terms)],
+        lat_deg=lat_deg,
+        lon_deg=lon_deg,
+        other_height_m=population.height_m,
+        level=Axis("pfd", "dB(W/m²)"),
     )
 
 
