@@ -17,6 +17,7 @@ from geocoord.study.methods.fixed_links import FixedLinkAnalysis
 
 _LIGHT_M_PER_US = 299.792458
 _KT_DBW_PER_HZ = 10 * math.log10(1.380649e-23 * 290)
+_HIGH_GROUND_M = 500.0
 _threshold_db = lru_cache(maxsize=256)(m1474.threshold_db)
 
 
@@ -157,6 +158,12 @@ def hop_of(scene: Scene, link: FsLink, settings: FixedLinkAnalysis) -> Hop:
         warnings.append(
             "The hop is longer than the radio horizon of its antennas, yet is taken as line of "
             "sight. Check the heights of the ground at both ends."
+        )
+    grounds_m = (link.tx_ground_m, link.rx_ground_m)
+    if 0 in grounds_m and max(grounds_m) > _HIGH_GROUND_M:
+        warnings.append(
+            "The ground is at 0 m at one end and high at the other. If the 0 stands for unknown, "
+            "give the height: it sets the antennas' elevation and the fading."
         )
     fading = _fading(link, settings, distance_km, tx_m, rx_m, warnings)
     return Hop(
