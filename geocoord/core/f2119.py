@@ -29,7 +29,6 @@ DISTANCES_KM = (100.0, 1500.0, 5000.0)
 WANTED_BEARINGS_DEG = (0.0, 180.0)
 INTERFERER_BEARINGS_DEG = (0.0, 90.0, 180.0, 270.0)
 POWERS_W = (100.0, 1000.0, 10_000.0)
-FEEDER_LOSSES_DB = (3.0, 6.0)
 
 
 class Grade(NamedTuple):
@@ -130,6 +129,7 @@ def adaptive(interference: Level, *, heard_dbw: ArrayLike, threshold_dbw: float)
 
 
 Mask = Sequence[tuple[float, float]]
+_GAUSS_RULE = np.polynomial.legendre.leggauss(24)
 
 
 def check_mask(name: str, mask: Mask) -> Floats:
@@ -168,7 +168,7 @@ def in_band_share_db(
     corners = np.concatenate([tx_khz, -tx_khz, rx_khz - offset, -rx_khz - offset, [0, -offset]])
     corners = np.unique(np.round(np.clip(corners, -tx_khz[-1], tx_khz[-1]), 6))
     # Both curves are smooth between corners, where a Gauss rule is as good as exact.
-    nodes, weights = np.polynomial.legendre.leggauss(24)
+    nodes, weights = _GAUSS_RULE
     half_widths = np.diff(corners)[:, None] / 2
     at_khz = corners[:-1, None] + half_widths * (1 + nodes)
     emitted = half_widths * weights * _watts(-np.interp(np.abs(at_khz), tx_khz, tx_db))

@@ -101,7 +101,7 @@ def from_table(
 
 
 class _Wire(NamedTuple):
-    """A straight wire whose current is `current` at `start` and turns `lag` radians a wavelength."""
+    """A straight wire with `current` at its start, which turns `lag` radians a wavelength."""
 
     start: tuple[float, float, float]
     end: tuple[float, float, float]

@@ -37,7 +37,7 @@ SEA = Ground(5.0, 70.0)  # average salinity
 
 
 class UnavailableError(ValueError):
-    """The LFMF library cannot run on this computer."""
+    """There is no ground-wave prediction for a sound input, as where LFMF cannot run."""
 
 
 def _library() -> ModuleType:
@@ -115,7 +115,7 @@ def mixed_path_field_dbuvm(
     changes curve at every boundary.
     """
     length_km, ground = np.broadcast_arrays(
-        np.atleast_1d(within("section_km", section_km, MIN_DISTANCE_KM, MAX_DISTANCE_KM)),
+        np.atleast_1d(positive("section_km", section_km)),
         within("section_ground", section_ground, 0, len(grounds) - 1).astype(np.intp),
     )
     shape = length_km.shape[:-1]
@@ -124,8 +124,9 @@ def mixed_path_field_dbuvm(
     total_km = reached_km[:, -1]
     crossing, section = np.nonzero(ground[:, 1:] != ground[:, :-1])
     before, after = ground[crossing, section], ground[crossing, section + 1]
-    from_tx_km = reached_km[crossing, section]
-    from_rx_km = np.maximum(total_km[crossing] - from_tx_km, MIN_DISTANCE_KM)
+    boundary_km = reached_km[crossing, section]
+    from_tx_km = np.maximum(boundary_km, MIN_DISTANCE_KM)
+    from_rx_km = np.maximum(total_km[crossing] - boundary_km, MIN_DISTANCE_KM)
     every = np.arange(len(total_km))
     # Each term is: the path that it belongs to, its sign, the curve, and the distance on it.
     terms = [

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
 from geocoord.core.checks import finite, within
@@ -131,6 +130,8 @@ def noise(
     Rec. ITU-R P.372-14, as computed by the ITU-R Study Group 3 reference program, version 14.3.
     Galactic noise is counted even where the ionosphere would block it.
     """
+    from .p372_atmospheric import atmospheric_db
+
     if environment not in MAN_MADE:
         raise ValueError(f"environment must be one of {', '.join(MAN_MADE)}, not {environment!r}")
     man_made = MAN_MADE[environment]
@@ -147,7 +148,7 @@ def noise(
     )
     log_f = inputs[-1]
     tables = [coefficients(f"noise_{name}") for name in ("map", "trend", "frequency", "deviation")]
-    atmospheric = _atmospheric(*(array.flatten() for array in inputs), *tables)
+    atmospheric = atmospheric_db(*(array.flatten() for array in inputs), *tables)
 
     def straight_line(c: float, d: float, upper_db: float, lower_db: float) -> Level:
         return Level(c - d * log_f, np.full_like(log_f, upper_db), np.full_like(log_f, lower_db))
@@ -157,76 +158,3 @@ def noise(
         man_made=straight_line(*man_made),
         galactic=straight_line(*_GALACTIC),
     )
-
-
-@njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc"}, _nrt=False)  # type: ignore[call-overload]
-def _figure_at_1_mhz_db(series: Floats, trend: Floats, lat_deg: float, lon_deg: float) -> float:
-    """Sum one time block's double sine series, with the sines from their recurrence."""
-    x, y = math.radians(lon_deg % 360) / 2, math.radians(lat_deg + 90)
-    sin_x, twice_cos_x, twice_cos_y = math.sin(x), 2 * math.cos(x), 2 * math.cos(y)
-    figure_db = trend[0] + trend[1] * y
-    lat_sine, lat_before = math.sin(y), 0.0
-    for j in range(29):
-        amplitude, lon_sine, lon_before = series[15, j], sin_x, 0.0
-        for k in range(15):
-            amplitude += series[k, j] * lon_sine
-            lon_sine, lon_before = twice_cos_x * lon_sine - lon_before, lon_sine
-        figure_db += amplitude * lat_sine
-        lat_sine, lat_before = twice_cos_y * lat_sine - lat_before, lat_sine
-    return figure_db
-
-
-@njit(cache=True, _nrt=False)  # type: ignore[call-overload]
-def _polynomial(highest_first: Floats, x: float) -> float:
-    value = 0.0
-    for coefficient in highest_first:
-        value = value * x + coefficient
-    return value
-
-
-@njit(cache=True, error_model="numpy", nogil=True)
-def _atmospheric(
-    lat_deg: Floats,
-    lon_deg: Floats,
-    month: Integers,
-    hour_utc: Integers,
-    log_f: Floats,
-    series: Floats,
-    trend: Floats,
-    frequency: Floats,
-    deviation: Floats,
-) -> Floats:
-    """Return the median and the two deciles, blended between two four-hour blocks."""
-    out = np.empty((3, lat_deg.size))
-    this_block_db = next_block_db = 0.0
-    for i in range(lat_deg.size):
-        lat, lon, m = lat_deg[i], lon_deg[i], month[i] - 1
-        hour = (hour_utc[i] + int(lon / 15)) % 24
-        this_block, next_block = hour // 4, (hour // 4 + 1) % 6
-        last = max(i - 1, 0)
-        same_place = lat == lat_deg[last] and lon == lon_deg[last]
-        if not (i and same_place and month[i] == month[last] and hour_utc[i] == hour_utc[last]):
-            this_block_db = _figure_at_1_mhz_db(
-                series[m, this_block], trend[m, this_block], lat, lon
-            )
-            next_block_db = _figure_at_1_mhz_db(
-                series[m, next_block], trend[m, next_block], lat, lon
-            )
-        u, capped_log_f = (8 * 2 ** log_f[i] - 11) / 4, min(log_f[i], math.log10(20))
-        median = upper = lower = 0.0
-        for later in range(2):
-            weight = hour % 4 / 4 if later else 1 - hour % 4 / 4
-            block = (next_block if later else this_block) + (6 if lat < 0 else 0)
-            p, q = frequency[m, block, 0], frequency[m, block, 1]
-            at_1_mhz_db = next_block_db if later else this_block_db
-            scale = at_1_mhz_db * (2 - _polynomial(p, -0.75)) - _polynomial(q, -0.75)
-            median_db = scale * _polynomial(p, u) + _polynomial(q, u)
-            upper_db = _polynomial(deviation[m, 0, block], capped_log_f)
-            lower_db = _polynomial(deviation[m, 1, block], capped_log_f)
-            median += weight * math.exp(median_db / _DB_PER_NEPER)
-            upper += weight * math.exp(upper_db / _DB_PER_NEPER)
-            lower += weight * math.exp(lower_db / _DB_PER_NEPER)
-        out[0, i] = _DB_PER_NEPER * math.log(median)
-        out[1, i] = _DB_PER_NEPER * math.log(upper)
-        out[2, i] = _DB_PER_NEPER * math.log(lower)
-    return out

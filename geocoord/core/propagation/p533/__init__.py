@@ -1,6 +1,6 @@
 """HF sky-wave prediction by Rec. ITU-R P.533-14, for analogue circuits from 1 to 30 MHz."""
 
-from .circuits import predict
+from .circuits import noise_hour_utc, predict
 from .prediction import EDITION, NO_MODE, SSN_SCALE, VARIANTS, Prediction, Variant
 from .sun import subsolar_point
 
@@ -11,6 +11,7 @@ __all__ = [
     "VARIANTS",
     "Prediction",
     "Variant",
+    "noise_hour_utc",
     "predict",
     "subsolar_point",
 ]

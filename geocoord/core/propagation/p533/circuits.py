@@ -34,6 +34,8 @@ def predict(
     power_dbw: ArrayLike = 30.0,
     tx_gain_dbi: Gain = 0.0,
     rx_gain_dbi: Gain = 0.0,
+    tx_beam_deg: ArrayLike = 0.0,
+    rx_beam_deg: ArrayLike = 0.0,
     bandwidth_hz: ArrayLike = 3000.0,
     required_snr_db: ArrayLike = 10.0,
     environment: p372.Environment = "rural",
@@ -61,8 +63,10 @@ def predict(
     power_dbw : array_like
         Power into the transmitting antenna.
     tx_gain_dbi, rx_gain_dbi : float or callable
-        A constant, or a function of elevation, true azimuth (both in degrees) and frequency in
-        MHz, whose three array arguments broadcast.
+        A constant, or a function of elevation, azimuth from the beam (both in degrees) and
+        frequency in MHz, whose three array arguments broadcast.
+    tx_beam_deg, rx_beam_deg : array_like
+        Where the antennas point, clockwise from true north.
     bandwidth_hz, required_snr_db : array_like
         The receiver's bandwidth, and the SNR in it that `reliability_percent` refers to.
     environment, man_made_dbw_hz
@@ -87,6 +91,8 @@ def predict(
         "long_path": np.asarray(long_path, dtype=np.bool_),
         "month": p372.whole_numbers("month", month, 1, 12),
         "hour_utc": p372.whole_numbers("hour_utc", hour_utc, 0, 23),
+        "tx_beam_deg": finite("tx_beam_deg", tx_beam_deg),
+        "rx_beam_deg": finite("rx_beam_deg", rx_beam_deg),
         "ssn": within("ssn", ssn, 0, 311),
     }
     per_frequency = {
@@ -168,7 +174,10 @@ def _predict_block(
         man_made_dbw_hz=man_made_dbw_hz,
     ).power_sum
     signal = received_signal(
-        circles,
+        circles._replace(
+            tx_azimuth_deg=(circles.tx_azimuth_deg - block["tx_beam_deg"]) % 360,
+            rx_azimuth_deg=(circles.rx_azimuth_deg - block["rx_beam_deg"]) % 360,
+        ),
         month=block["month"],
         hour_utc=block["hour_utc"],
         ssn=block["ssn"],

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiled import Floats, inlined, kernel
-from .elementary import atan2
+from .elementary import acos, atan2
 
 EARTH_RADIUS_KM = 6371.009
-COS_MIN_ELEVATION = math.cos(math.radians(3))
+MIN_ELEVATION_RAD = math.radians(3)
 LENGTH = 6  # column of a path that holds its length
 
 Vector = tuple[float, float, float]
@@ -114,18 +114,16 @@ def cos_incidence(cos_elevation: float, height_km: float) -> float:
 
 
 @kernel
-def ground_range_km(cos_elevation: float, height_km: float) -> float:
+def ground_range_km(elevation_rad: float, height_km: float) -> float:
     """Return the ground distance that a ray covers on its way up to a height."""
-    sin_elevation = math.sqrt(max(1 - cos_elevation * cos_elevation, 0.0))
-    sine = EARTH_RADIUS_KM * cos_elevation / (EARTH_RADIUS_KM + height_km)
-    cosine = math.sqrt(1 - sine * sine)
-    return EARTH_RADIUS_KM * math.asin(cosine * cos_elevation - sine * sin_elevation)
+    sine = EARTH_RADIUS_KM * math.cos(elevation_rad) / (EARTH_RADIUS_KM + height_km)
+    return EARTH_RADIUS_KM * (acos(sine) - elevation_rad)
 
 
 @kernel
 def fewest_hops(distance_km: float, height_km: float) -> int:
     """Return the least number of hops that are under 4000 km and above 3° of elevation."""
-    return int(distance_km / min(4000.0, 2 * ground_range_km(COS_MIN_ELEVATION, height_km))) + 1
+    return int(distance_km / min(4000.0, 2 * ground_range_km(MIN_ELEVATION_RAD, height_km))) + 1
 
 
 @kernel

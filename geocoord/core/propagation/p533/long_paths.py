@@ -1,4 +1,4 @@
-"""The empirical method for paths beyond 7000 km: a band between a lowest and a highest frequency."""
+"""The empirical method for paths beyond 7000 km: a band of usable frequencies."""
 
 import math
 from typing import NamedTuple
@@ -8,9 +8,9 @@ import numpy as np
 from .compiled import Floats, Integers, entry, kernel
 from .elementary import polynomial
 from .geometry import (
-    COS_MIN_ELEVATION,
     EARTH_RADIUS_KM,
     LENGTH,
+    MIN_ELEVATION_RAD,
     along,
     coordinates_deg,
     cos_incidence,
@@ -118,8 +118,8 @@ def _lower_frequency(
     distance_km = path[LENGTH]
     hops = math.ceil(distance_km / 3000)
     hop_km = distance_km / hops
-    _, cos_elevation, _ = hop(hop_km, _HEIGHT_KM)
-    offset_km = ground_range_km(cos_elevation, 90.0)
+    elevation_rad, cos_elevation, _ = hop(hop_km, _HEIGHT_KM)
+    offset_km = ground_range_km(elevation_rad, 90.0)
     for hour in range(24):
         hourly[hour] = 0.0
     for k in range(2 * hops):
@@ -157,7 +157,7 @@ def predict_band(
         path, distance_km = paths[row], paths[row, LENGTH]
         epoch = Epoch(month[row] - 1, hour_utc[row], min(ssn[row], MAX_EFFECTIVE_SSN), corrected)
         hops = math.ceil(distance_km / 4000)
-        if hop(distance_km / hops, _HEIGHT_KM)[1] > COS_MIN_ELEVATION:
+        if hop(distance_km / hops, _HEIGHT_KM)[0] < MIN_ELEVATION_RAD:
             hops += 1
         slant_km = hops * hop(distance_km / hops, _HEIGHT_KM)[2]
         out.basic_muf_mhz[row], upper_mhz, gyro_mhz = _upper_frequency(

@@ -35,8 +35,8 @@ from .muf import (
     GYRO,
     LAT,
     LON,
-    LONGITUDINAL_GYRO,
     LONGEST_HOP,
+    LONGITUDINAL_GYRO,
     M3000,
     MUF_FACTOR,
     POINT_COLUMNS,
@@ -201,7 +201,7 @@ def predict_modes(
                 basic_muf_mhz = max(basic_muf_mhz, muf_mhz)
             out.muf_mhz[row, mode], out.elevation_rad[row, mode] = muf_mhz, elevation_rad
             rays[mode, 0], rays[mode, 1] = hops * slant_km, cos_110
-            trace_crossings(path, hops, ground_range_km(cos_elevation, 90.0), crossings, crossed)
+            trace_crossings(path, hops, ground_range_km(elevation_rad, 90.0), crossings, crossed)
             crossed += 2 * hops
         sound_crossings(crossings, crossed, sun, epoch)
 

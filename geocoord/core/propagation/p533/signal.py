@@ -75,7 +75,10 @@ def received_signal(
     rx_gain_dbi: Gain,
     corrected: bool,
 ) -> Signal:
-    """Predict paths, each at one time; the frequency and the power are (path, frequency)."""
+    """Predict paths, each at one time.
+
+    The frequency and the power are (path, frequency); azimuths count from the antennas' beams.
+    """
     distance_km = circles.paths[:, LENGTH]
     # The map nodes hold one month at a time.
     rows = np.argsort(month, kind="stable")
@@ -88,7 +91,8 @@ def received_signal(
 
     above_1_kw_db = power_dbw - 30
     field_to_power_db = -20 * np.log10(frequency_mhz) - 107.2
-    elevation_deg = np.degrees(np.nan_to_num(modes.elevation_rad))
+    # The hop count and the mirror height come from different points, so a ray can dip below 0°.
+    elevation_deg = np.clip(np.degrees(np.nan_to_num(modes.elevation_rad)), 0, 90)
     tx_dbi = _gain_dbi(tx_gain_dbi, elevation_deg, circles.tx_azimuth_deg, frequency_mhz)
     rx_dbi = _gain_dbi(rx_gain_dbi, elevation_deg, circles.rx_azimuth_deg, frequency_mhz)
     mode_field_dbuvm = modes.field_dbuvm + tx_dbi + above_1_kw_db[..., None]

@@ -1,0 +1,26 @@
+"""Settings of the F.2119 study of terminals on the map."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from geocoord.study.methods import hf
+
+
+class HfLink(hf.HfSharing):
+    """When an HF link works, hour by month, and how much of that time other terminals spoil."""
+
+    title = "F.2119 HF link and its interferers"
+
+    method: Literal["f2119.link"] = "f2119.link"
+    transmitter: str = hf.terminal("Wanted transmitter", "Sets the frequency and the grade.")
+    receiver: str = hf.terminal("Victim receiver", "The other end of the link.")
+    interferers: tuple[str, ...] = hf.terminal("Interferers", "All other terminals when empty.", ())
+    months: hf.Months = hf.months(tuple(range(1, 13)))
+    hours_utc: hf.Hours = hf.hours(tuple(range(24)))
+    ssn: hf.SunspotNumbers = hf.sunspot_numbers()
+
+    @model_validator(mode="after")
+    def _roles_differ(self) -> Self:
+        hf.check_roles(self.transmitter, self.receiver, self.interferers)
+        return self
