@@ -1,0 +1,170 @@
+"""Run analyses behind the page, so that it stays alive to show progress and to cancel."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from threading import Event, Thread
+
+from geocoord import api
+from geocoord.analyses import engine
+from geocoord.analyses.result import Result
+from geocoord.analyses.scene import Contents
+from geocoord.analyses.work import Cancelled, Work
+from geocoord.study.errors import InputError
+from geocoord.study.methods import Analysis
+from geocoord.study.model import STATION_KINDS
+
+_LOG = logging.getLogger("geocoord")
+# With more stations than this, even a quick method takes too long to follow every edit.
+MOST_STATIONS_TO_FOLLOW = 1000
+
+
+def explain(error: Exception) -> str:
+    """Return a message for the page. The traceback of a fault of ours goes to the terminal."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this. Use fewer stations or a coarser grid."
+    _LOG.error("Unexpected error", exc_info=error)
+    return (
+        f"Something went wrong inside geocoord ({type(error).__name__}). Your study is safe. "
+        "The terminal that started the app has the details."
+    )
+
+
+class Job:
+    """Work on a thread of its own. `ids` are the analyses that it has still to finish."""
+
+    def __init__(self, contents: Contents, ids: Sequence[str], task: Callable[["Job"], None]):
+        self.contents = contents
+        self.ids = list(ids)
+        self.cancel = Event()
+        self.progress = ("Starting", 0, 1)
+        self.started = time.monotonic()
+        self.work = Work(progress=self._report, cancel=self.cancel)
+        self._thread = Thread(target=task, args=(self,), daemon=True)
+        self._thread.start()
+
+    def _report(self, label: str, done: int, total: int) -> None:
+        self.progress = (label, done, total)
+
+    @property
+    def active(self) -> bool:
+        """Whether it is running and has not been cancelled."""
+        return self._thread.is_alive() and not self.cancel.is_set()
+
+    def wait(self, seconds: float) -> None:
+        """Return when it ends, or after this long."""
+        self._thread.join(seconds)
+
+
+class Runs:
+    """The results of one study as it is edited.
+
+    Quick analyses follow each edit by themselves. What the user asks for runs beside them, and
+    goes on through edits; its result is then stale on arrival.
+    """
+
+    def __init__(self) -> None:
+        self.cache = engine.Cache()
+        self.swept: tuple[Contents, str, Result | str] | None = None
+        self._following: Job | None = None
+        self._asked: Job | None = None
+        self._errors: dict[str, tuple[Contents, str]] = {}
+
+    @property
+    def jobs(self) -> list[Job]:
+        """The work in progress."""
+        return [job for job in (self._asked, self._following) if job and job.active]
+
+    def outlook(self) -> list[tuple[Job, int]]:
+        """Return a value that changes whenever a run has something new to show."""
+        return [(job, len(job.ids)) for job in self.jobs]
+
+    def last(self, settings: Analysis) -> Result | None:
+        """Return an analysis's last result, stale or not."""
+        result = self.cache.last(settings.id)
+        return result if result and result.method == settings.method else None
+
+    def stale(self, contents: Contents) -> list[str]:
+        """Return the analyses that have no result for the study as it stands."""
+        return [id for id in contents.items["analysis"] if not self.cache.fresh(contents, id)]
+
+    def running(self, id: str) -> bool:
+        """Whether an analysis is being run, or waits its turn."""
+        return any(id in job.ids for job in self.jobs)
+
+    def error(self, contents: Contents, id: str) -> str:
+        """Return why an analysis failed on the study as it stands, if it did."""
+        failed_on, message = self._errors.get(id, (None, ""))
+        return message if failed_on is contents else ""
+
+    def follow(self, contents: Contents, first: str | None = None) -> bool:
+        """Start the quick analyses that are stale, once for each state of the study.
+
+        Returns whether there is a result to wait for.
+        """
+        if self._following:
+            if self._following.contents is contents:
+                return False
+            self._following.cancel.set()
+        small = sum(len(contents.items[kind]) for kind in STATION_KINDS) <= MOST_STATIONS_TO_FOLLOW
+        under_way = [id for job in self.jobs if job.contents is contents for id in job.ids]
+        ids = [
+            settings.id
+            for settings in sorted(contents.study.analysis, key=lambda each: each.id != first)
+            if settings.quick
+            and (small or (settings.id == first and not self.last(settings)))
+            and not self.cache.fresh(contents, settings.id)
+            and settings.id not in under_way
+        ]
+        self._following = Job(contents, ids, self._run)
+        return bool(ids or under_way)
+
+    def start(self, contents: Contents, ids: Sequence[str]) -> None:
+        """Run these analyses, in place of whatever was asked for before."""
+        for id in ids:
+            self._errors.pop(id, None)
+        self._ask(contents, ids, self._run)
+
+    def sweep(self, contents: Contents, id: str, key: str, values: Sequence[float]) -> None:
+        """Run an analysis for each value at a key. `swept` gets the result, or the error."""
+
+        def task(job: Job) -> None:
+            try:
+                result = api.sweep(
+                    contents.study, id, key, values, progress=job.work.progress, cancel=job.cancel
+                )
+                self.swept = (contents, id, result)
+            except Cancelled:
+                pass
+            except Exception as error:
+                self.swept = (contents, id, explain(error))
+
+        self._ask(contents, [], task)
+
+    def cancel(self) -> None:
+        """Stop everything. Pieces that are finished are kept for the next run."""
+        for job in self.jobs:
+            job.cancel.set()
+
+    def wait(self, seconds: float) -> None:
+        """Return when no work is left, or after this long."""
+        deadline = time.monotonic() + seconds
+        for job in self.jobs:
+            job.wait(max(deadline - time.monotonic(), 0))
+
+    def _ask(self, contents: Contents, ids: Sequence[str], task: Callable[[Job], None]) -> None:
+        if self._asked:
+            self._asked.cancel.set()
+        self._asked = Job(contents, ids, task)
+
+    def _run(self, job: Job) -> None:
+        while job.ids:
+            try:
+                engine.run(job.contents, only=job.ids[:1], work=job.work, cache=self.cache)
+            except Cancelled:
+                return
+            except Exception as error:
+                self._errors[job.ids[0]] = (job.contents, explain(error))
+            job.ids = job.ids[1:]

@@ -1,0 +1,322 @@
+// Sheets: map layers that draw typed arrays straight onto a canvas of their own.
+//
+// One Leaflet object per feature is too slow for a national register, and Leaflet draws a shape
+// once, so the half that lies across the antimeridian would be a world away. A sheet draws every
+// copy of the world in view. geocoord/ui/sheets.py writes the format that `decode` reads.
+"use strict";
+window.geocoord = window.geocoord || {};
+
+(function (app) {
+  const POINT = 0, POLYGON = 2;
+  const FONT = '"Segoe UI", Helvetica, Arial, sans-serif';
+
+  // Web Mercator, with the world as the unit square.
+  const unitX = (lon) => lon / 360 + 0.5;
+  const unitY = (lat) => {
+    const sine = Math.sin((Math.max(-85.06, Math.min(85.06, lat)) * Math.PI) / 180);
+    return 0.5 - Math.atanh(sine) / (2 * Math.PI);
+  };
+
+  function decode(buffer) {
+    const length = new Uint32Array(buffer, 0, 1)[0];
+    const data = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, length)));
+    let offset = 4 + length;
+    for (const [name, count] of data.arrays) {
+      data[name] = new Int32Array(buffer, offset, count);
+      offset += 4 * count;
+    }
+    const paths = data.start.length - 1;
+    data.x = new Float64Array(data.lon.length).map((_, i) => unitX(data.lon[i] / 1e7));
+    data.y = new Float64Array(data.lat.length).map((_, i) => unitY(data.lat[i] / 1e7));
+    data.box = new Float64Array(4 * paths);
+    for (let p = 0; p < paths; p++) {
+      let x0 = 2, y0 = 2, x1 = -1, y1 = -1;
+      for (let i = data.start[p]; i < data.start[p + 1]; i++) {
+        x0 = Math.min(x0, data.x[i]); x1 = Math.max(x1, data.x[i]);
+        y0 = Math.min(y0, data.y[i]); y1 = Math.max(y1, data.y[i]);
+      }
+      data.box.set([x0, y0, x1, y1], 4 * p);
+    }
+    return data;
+  }
+
+  // Add path p to the context, less the vertices that would not show. An outline also leaves out
+  // the edges that only close a shape along the antimeridian or round a pole.
+  function trace(context, data, p, view, outline) {
+    const { x, y, lon, lat } = data, first = data.start[p], last = data.start[p + 1] - 1;
+    const side = (i) =>
+      (x[i] < view.x0) | ((x[i] > view.x1) << 1) | ((y[i] < view.y0) << 2) | ((y[i] > view.y1) << 3);
+    const seam = (i) =>
+      (Math.abs(lon[i]) === 18e8 && lon[i] === lon[i - 1]) ||
+      (Math.abs(lat[i]) === 9e8 && lat[i] === lat[i - 1]);
+    let px = (x[first] - view.x) * view.scale, py = (y[first] - view.y) * view.scale;
+    let drawnSide = side(first);
+    context.moveTo(px, py);
+    for (let i = first + 1; i <= last; i++) {
+      const qx = (x[i] - view.x) * view.scale, qy = (y[i] - view.y) * view.scale;
+      if (seam(i)) {
+        if (outline) context.moveTo(qx, qy);
+        else context.lineTo(qx, qy);
+      } else if (i < last && !seam(i + 1) &&
+        (Math.abs(qx - px) + Math.abs(qy - py) < 1.5 || drawnSide & side(i) & side(i + 1))) {
+        continue;
+      } else {
+        context.lineTo(qx, qy);
+      }
+      px = qx; py = qy; drawnSide = side(i);
+    }
+  }
+
+  const SYMBOLS = {
+    triangle: [[0, -1.25], [1.15, 0.85], [-1.15, 0.85]],
+    square: [[-0.8, -0.8], [0.8, -0.8], [0.8, 0.8], [-0.8, 0.8]],
+    diamond: [[0, -1.25], [1.1, 0], [0, 1.25], [-1.1, 0]],
+    star: Array.from({ length: 10 }, (_, i) =>
+      [Math.sin, (a) => -Math.cos(a)].map((f) => (i % 2 ? 0.62 : 1.4) * f((i * Math.PI) / 5))),
+    circle: Array.from({ length: 16 }, (_, i) =>
+      [0.95 * Math.cos((i * Math.PI) / 8), 0.95 * Math.sin((i * Math.PI) / 8)]),
+  };
+
+  // Copying a small picture is several times as fast as filling a path for each station.
+  function sprite(symbol, colour, radius) {
+    const canvas = document.createElement("canvas"), ratio = window.devicePixelRatio;
+    canvas.width = canvas.height = Math.ceil((3 * radius + 3) * ratio);
+    const context = canvas.getContext("2d");
+    context.setTransform(ratio, 0, 0, ratio, canvas.width / 2, canvas.height / 2);
+    for (const [x, y] of SYMBOLS[symbol]) context.lineTo(x * radius, y * radius);
+    context.closePath();
+    Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: radius / 2.5 });
+    context.stroke();
+    context.fill();
+    return canvas;
+  }
+
+  function write(context, text, x, y) {
+    context.strokeText(text, x, y);
+    context.fillText(text, x, y);
+  }
+
+  app.Sheet = L.Renderer.extend({
+    options: { padding: 0.15 },
+
+    // `spec` describes the layer; its data is fetched when it is first in view, and when it changes.
+    show(spec, frame) {
+      this._container.style.opacity = spec.stale ? 0.45 : 1;
+      const key = JSON.stringify([{ ...spec, stale: null }, spec.frames ? frame : 0]);
+      if (key === this.key) return;
+      Object.assign(this, { spec, frame, key });
+      this._container.style.zIndex = spec.z;
+      this._draw();
+    },
+
+    // What lies under a map position: {feature, rank}, where a lower rank is a better hit.
+    hit(latlng, interior) {
+      const { data } = this;
+      if (!data?.start || !this._inZoom()) return null;
+      const scale = 256 * 2 ** this._map.getZoom(), reach = 9 / scale;
+      const x = unitX(latlng.wrap().lng), y = unitY(latlng.lat), inside = new Map();
+      let best = null;
+      const offer = (feature, rank) => { if (!best || rank < best.rank) best = { feature, rank }; };
+      for (const p of this._paths({ x0: x - reach, x1: x + reach, y0: y - reach, y1: y + reach })) {
+        let nearest = Infinity, odd = false;
+        for (let i = data.start[p]; i < data.start[p + 1]; i++) {
+          const j = Math.max(data.start[p], i - 1);
+          const a = L.point(data.x[j], data.y[j]), b = L.point(data.x[i], data.y[i]);
+          nearest = Math.min(nearest, L.LineUtil.pointToSegmentDistance(L.point(x, y), a, b));
+          if (a.y > y !== b.y > y && x < a.x + ((b.x - a.x) * (y - a.y)) / (b.y - a.y)) odd = !odd;
+        }
+        const feature = data.feature[p];
+        if (nearest < reach) offer(feature, data.type[p] + nearest / reach);
+        if (odd && interior && this.spec.fill && data.type[p] === POLYGON && !inside.delete(feature)) {
+          inside.set(feature, data.box[4 * p + 2] - data.box[4 * p]);
+        }
+      }
+      inside.forEach((width, feature) => offer(feature, 3 + width));
+      return best;
+    },
+
+    _initContainer() {
+      this._container = L.DomUtil.create("canvas", "sheet");
+    },
+
+    _destroyContainer() {
+      this._container.remove();
+    },
+
+    _update() {
+      if (this._map._animatingZoom && this._bounds) return;
+      L.Renderer.prototype._update.call(this);
+      L.DomUtil.setPosition(this._container, this._bounds.min);
+      this._draw();
+    },
+
+    _inZoom() {
+      const zoom = this._map.getZoom();
+      return zoom >= (this.spec.min_zoom ?? 0) && zoom < (this.spec.max_zoom ?? 99);
+    },
+
+    async _fetch(url) {
+      this.wanted = url;
+      app.loading(+1);
+      try {
+        const response = await fetch(url);
+        if (!response.ok) throw new Error(response.statusText);
+        const data = this.spec.bounds
+          ? await createImageBitmap(await response.blob())
+          : decode(await response.arrayBuffer());
+        if (this.wanted === url) Object.assign(this, { data, loaded: url });
+        if (this._map) this._draw();
+      } catch (error) {
+        // The server drops a layer once a newer one replaces it. The next redraw asks again.
+        if (this.wanted === url) this.wanted = null;
+        console.warn(error);
+      } finally {
+        app.loading(-1);
+      }
+    },
+
+    *_paths(view) {
+      const { box, frame, feature } = this.data;
+      for (let p = 0; p < feature.length; p++) {
+        if (box[4 * p] > view.x1 || box[4 * p + 2] < view.x0) continue;
+        if (box[4 * p + 1] > view.y1 || box[4 * p + 3] < view.y0) continue;
+        if (!this.spec.frames || frame[feature[p]] < 0 || frame[feature[p]] === this.frame) yield p;
+      }
+    },
+
+    // One view for each copy of the world that the canvas covers, in unit coordinates.
+    _views() {
+      const scale = 256 * 2 ** this._zoom, margin = 20 / scale;
+      const corner = this._bounds.min.add(this._map.getPixelOrigin()).divideBy(scale);
+      const size = this._bounds.getSize().divideBy(scale), views = [];
+      for (let copy = Math.floor(corner.x) - 1; copy <= corner.x + size.x + 1; copy++) {
+        const x = corner.x - copy, y = corner.y;
+        views.push({
+          x, y, scale,
+          x0: x - margin, x1: x + size.x + margin, y0: y - margin, y1: y + size.y + margin,
+        });
+      }
+      return views;
+    },
+
+    _draw() {
+      if (!this.spec || !this._bounds) return;
+      const canvas = this._container, size = this._bounds.getSize(), ratio = window.devicePixelRatio;
+      if (this._inZoom() && this.wanted !== this.spec.url) this._fetch(this.spec.url);
+      canvas.hidden = !this._inZoom() || !this.data;
+      if (canvas.hidden) return;
+      Object.assign(canvas, { width: size.x * ratio, height: size.y * ratio });
+      Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
+      const context = canvas.getContext("2d"), views = this._views();
+      context.scale(ratio, ratio);
+      context.lineJoin = "round";
+      if (this.spec.bounds) return this._drawRaster(context, views);
+      const paths = views.flatMap((view) => Array.from(this._paths(view), (p) => [p, view]));
+      if (this.spec.places) return this._drawPlaces(context, paths, size);
+      this._drawFills(context, paths.filter(([p]) => this.data.type[p] === POLYGON), size);
+      this._drawOutlines(context, paths.filter(([p]) => this.data.type[p] !== POINT));
+      this._drawPoints(context, paths.filter(([p]) => this.data.type[p] === POINT));
+    },
+
+    _colour(p) {
+      return this.data.colours[this.data.colour[this.data.feature[p]]];
+    },
+
+    _pixel(p, view) {
+      const i = this.data.start[p];
+      return [(this.data.x[i] - view.x) * view.scale, (this.data.y[i] - view.y) * view.scale];
+    },
+
+    _drawRaster(context, views) {
+      const [south, west, north, east] = this.spec.bounds;
+      context.globalAlpha = this.spec.fill;
+      for (const view of views) {
+        context.drawImage(
+          this.data,
+          (unitX(west) - view.x) * view.scale, (unitY(north) - view.y) * view.scale,
+          (unitX(east) - unitX(west)) * view.scale, (unitY(south) - unitY(north)) * view.scale,
+        );
+      }
+    },
+
+    // Fill solid, then fade the whole, so that a thousand overlaps are no darker than one.
+    _drawFills(context, paths, size) {
+      if (!this.spec.fill || !paths.length) return;
+      const { feature } = this.data;
+      context.beginPath();
+      paths.forEach(([p, view], n) => {
+        trace(context, this.data, p, view, false);
+        if (paths[n + 1] && feature[paths[n + 1][0]] === feature[p]) return;
+        context.fillStyle = this._colour(p);
+        context.fill("evenodd");
+        context.beginPath();
+      });
+      context.globalCompositeOperation = "destination-in";
+      context.fillStyle = `rgba(0, 0, 0, ${this.spec.fill})`;
+      context.fillRect(0, 0, size.x, size.y);
+      context.globalCompositeOperation = "source-over";
+    },
+
+    _drawOutlines(context, paths) {
+      if (this.spec.weight === 0) return;
+      const crowded = paths.length > 500 && !this.spec.outline;
+      context.lineWidth = crowded ? 0.6 : this.spec.weight ?? 2;
+      context.setLineDash(this.spec.dashed && !crowded ? [7, 5] : []);
+      for (const [p, view] of paths) {
+        context.beginPath();
+        trace(context, this.data, p, view, true);
+        context.strokeStyle = this.spec.outline ?? this._colour(p);
+        context.stroke();
+      }
+      context.setLineDash([]);
+    },
+
+    _drawPoints(context, paths) {
+      const radius = paths.length > 2000 ? 2.2 : paths.length > 200 ? 4 : this.spec.radius ?? 6.5;
+      const sprites = {}, ratio = window.devicePixelRatio;
+      context.save();
+      context.resetTransform();
+      for (const [p, view] of paths) {
+        const colour = this._colour(p), [x, y] = this._pixel(p, view);
+        const image = (sprites[colour] ??= sprite(this.spec.symbol ?? "circle", colour, radius));
+        const half = image.width / 2;
+        context.drawImage(image, Math.round(x * ratio - half), Math.round(y * ratio - half));
+      }
+      context.restore();
+      if (!this.spec.labelled || paths.length > 60) return;
+      Object.assign(context, {
+        font: `600 12px ${FONT}`, fillStyle: "#1c2733", strokeStyle: "#fffd", lineWidth: 3,
+      });
+      const taken = [], named = new Set();
+      for (const [p, view] of paths) {
+        const text = this.data.labels[this.data.feature[p]].slice(0, 28);
+        const [x, y] = this._pixel(p, view);
+        const box = L.bounds([x + 9, y - 17], [x + 11 + context.measureText(text).width, y - 3]);
+        if (named.has(text + view.x) || taken.some((other) => other.overlaps(box))) continue;
+        taken.push(box);
+        named.add(text + view.x);
+        write(context, text, x + 10, y - 6);
+      }
+    },
+
+    // Places come largest first. Each is named if there is room.
+    _drawPlaces(context, paths, size) {
+      const cities = this.spec.places === "cities", taken = [];
+      Object.assign(context, {
+        font: cities ? `11px ${FONT}` : `500 11px ${FONT}`, textAlign: "center", lineWidth: 2.5,
+        fillStyle: cities ? "#55616d" : "#8a8578", strokeStyle: "#fffb",
+      });
+      for (const [p, view] of paths.sort((a, b) => a[0] - b[0]).slice(0, 1500)) {
+        const text = this.data.labels[this.data.feature[p]], [x, y] = this._pixel(p, view);
+        const half = 3.2 * text.length + 14, box = L.bounds([x - half, y - 12], [x + half, y + 26]);
+        if (taken.some((other) => other.overlaps(box))) continue;
+        if (taken.push(box) > (size.x * size.y) / 18000) break;
+        if (cities) context.fillRect(x - 1.5, y - 1.5, 3, 3);
+        write(context, text, x, y + (cities ? 16 : 4));
+      }
+    },
+  });
+
+  app.symbol = (name, colour) =>
+    `<svg viewBox="-1.5 -1.5 3 3"><polygon points="${SYMBOLS[name].join(" ")}" fill="${colour}"/></svg>`;
+})(window.geocoord);
