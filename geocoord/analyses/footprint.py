@@ -31,7 +31,8 @@ def run(settings: Footprints, scene: Scene) -> Result:
     start = start.astimezone(UTC) if start.tzinfo else start.replace(tzinfo=UTC)
     if settings.start is None:
         start = start.replace(microsecond=0)
-    seconds = settings.step_s * np.arange(int(60 * settings.duration_min / settings.step_s) + 1)
+    steps = int(60 * settings.duration_min / settings.step_s + 1e-9)
+    seconds = np.linspace(0.0, steps * settings.step_s, steps + 1)
     fleet, warnings = _in_orbit(fleet, start, seconds)
     times = [_iso(start, second) for second in seconds]
 

@@ -166,8 +166,8 @@ def add_to(result: Result, ratios: Ratios, times: Sequence[str]) -> Result:
             ],
             assumptions=[
                 *result.working.assumptions,
-                "[ours] A ratio is one satellite's. Where several are in view, the greatest counts.",
-                "[ours] A pass lasts while one footprint overlaps the contour, to the nearest step.",
+                "[ours] A ratio is one satellite's. Of several in view, the greatest counts.",
+                "[ours] A pass lasts while one footprint overlaps the contour, to within a step.",
             ],
         ),
         figures=[
@@ -215,7 +215,8 @@ def _ratio_table(ratios: Ratios, order: NDArray[np.intp], start: str) -> Table:
     count = np.bincount(passes["target"], minlength=len(ratios.ids))
     best_pass = np.zeros((len(ratios.ids), 2))
     np.maximum.at(best_pass, passes["target"], passes["mean"])
-    peak, mean, in_view = greatest.max(axis=2), greatest.mean(axis=2), greatest.any(axis=0)
+    peak, mean = greatest.max(axis=2), greatest.mean(axis=2)
+    in_view = np.mean(greatest.max(axis=0) > 0, axis=1)
     columns = [
         Column("contour", "Contour"),
         *_pair_columns("peak", "Peak"),
@@ -232,7 +233,7 @@ def _ratio_table(ratios: Ratios, order: NDArray[np.intp], start: str) -> Table:
             *_pair(ratios, greatest[:, i, 0]),
             *_pair(ratios, best_pass[i]),
             *_pair(ratios, mean[:, i]),
-            100 * float(in_view[i].mean()),
+            100 * float(in_view[i]),
             int(count[i]),
         )
         for i in order

@@ -357,7 +357,8 @@ def _chart(victims: Table) -> Chart:
 
 def _layers(register: _Register, pairs: NDArray[np.void]) -> list[Layer]:
     tx, rx = register.ends_of(pairs)
-    lines, points = [], {}
+    lines: list[Feature] = []
+    points: dict[str, Feature] = {}
     for i, (victim, interferer) in enumerate(register.ids(pairs)):
         margin_db = round(float(pairs["margin_db"][i]), 2)
         about = {

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -127,18 +128,24 @@ def _end(
             noise = screening.noise_dbw(
                 bandwidth_mhz=s.bandwidth_mhz, noise_figure_db=s.noise_figure_db
             )
-            beam, level = beams.receiving(scene, s), noise + settings.in_db + s.rx_feeder_loss_db
+            beam, level = beams.receiving(scene, s), float(noise) + settings.in_db
+            level += s.rx_feeder_loss_db
             place = s.rx_lat_deg, s.rx_lon_deg, s.rx_height_m + max(s.rx_ground_m, 0)
-        return beam, (*place, s.frequency_mhz, s.bandwidth_mhz, float(level))
+        return beam, (*place, s.frequency_mhz, s.bandwidth_mhz, level)
     if sending:
         level = s.power_dbw - s.feeder_loss_db
     else:
-        permitted_dbm = annex1.permitted_interference_dbm(
-            sensitivity_dbm=s.sensitivity_dbm, protection_ratio_db=settings.protection_ratio_db
-        )
-        level = permitted_dbm - 30 + s.feeder_loss_db
+        level = _permitted_dbw(s.sensitivity_dbm, settings.protection_ratio_db) + s.feeder_loss_db
     beam = beams.beam(scene, s.antenna, frequency_mhz=s.frequency_mhz)
     return beam, (s.lat_deg, s.lon_deg, s.height_m, s.frequency_mhz, s.channel_khz / 1000, level)
+
+
+@lru_cache(maxsize=256)
+def _permitted_dbw(sensitivity_dbm: float, protection_ratio_db: float) -> float:
+    dbm = annex1.permitted_interference_dbm(
+        sensitivity_dbm=sensitivity_dbm, protection_ratio_db=protection_ratio_db
+    )
+    return float(dbm) - 30
 
 
 def ground(settings: Screening) -> screening.Ground:

@@ -70,7 +70,7 @@ def _areas_km2(geometries: NDArray[np.object_]) -> Floats:
     strips = np.append(np.diff(lon) * _mean_zone_km2(lat[:-1], lat[1:]), 0.0)
     strips[ends - 1] = 0.0  # the step from one ring to the next is no edge
     ring_km2 = np.abs(np.add.reduceat(strips, np.append(0, ends[:-1])))
-    return np.bincount(owner, weights=sign * ring_km2, minlength=len(geometries))
+    return np.bincount(owner, weights=sign * ring_km2, minlength=len(geometries)).astype(float)
 
 
 def _mean_zone_km2(lat1_rad: Floats, lat2_rad: Floats) -> Floats:

@@ -55,8 +55,8 @@ def _transformer(crs: str) -> Transformer:
 
 def _transform(x: Floats, y: Floats, crs: object, direction: str) -> tuple[Floats, Floats]:
     x, y = np.broadcast_arrays(x, y)
-    given = (x.item(), y.item()) if x.size == 1 else (x.ravel(), y.ravel())
-    moved = np.array(_transformer(str(crs)).transform(*given, direction=direction))
+    east, north = (x.item(), y.item()) if x.size == 1 else (x.ravel(), y.ravel())
+    moved = np.array(_transformer(str(crs)).transform(east, north, direction=direction))
     lost = ~np.isfinite(moved.reshape(2, -1)).all(axis=0)
     if lost.any():
         raise ValueError(

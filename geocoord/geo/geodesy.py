@@ -5,6 +5,7 @@ C. F. F. Karney, "Algorithms for geodesics", J. Geodesy 87 (2013).
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import shapely
@@ -74,7 +75,7 @@ def forward(
     return np.reshape(end_lat, lat.shape)[()], np.reshape(end_lon, lat.shape)[()]
 
 
-def _flat(*arrays: Floats) -> list[Floats | float]:
+def _flat(*arrays: Floats) -> list[Any]:
     # pyproj treats an array of one element as a scalar, which NumPy deprecates.
     return [array.item() if array.size == 1 else array.ravel() for array in arrays]
 

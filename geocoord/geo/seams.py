@@ -108,7 +108,7 @@ def split_line(lon: Floats, lat: Floats, gained: Floats | None = None) -> BaseGe
     points = list(zip((lon + 360 * (turns - sheet)).tolist(), lat.tolist(), strict=True))
     parts: list[list[tuple[float, float]]] = [[]]
     taken = 0
-    for i in np.flatnonzero(np.diff(sheet)):
+    for i in np.flatnonzero(np.diff(sheet)).tolist():
         parts[-1] += points[taken : i + 1]
         taken = i + 1
         way = 1 if sheet[i + 1] > sheet[i] else -1

@@ -12,7 +12,7 @@ from geocoord.geo.areas import Geometries, area_km2, polygon_parts
 Indices = NDArray[np.intp]
 Floats = NDArray[np.float64]
 
-_TILE_VERTICES = 400
+_TILE_VERTICES = 1200
 _BATCH = 2000
 
 
