@@ -106,7 +106,7 @@ def flatten(data: Mapping[str, Any]) -> dict[str, Any]:
     """Turn ``{"antenna": {"gain_dbi": 6}}`` into ``{"antenna.gain_dbi": 6}``."""
     flat = {}
     for key, value in data.items():
-        if isinstance(value, Mapping):
+        if isinstance(value, dict):
             flat |= {f"{key}.{inner}": each for inner, each in flatten(value).items()}
         else:
             flat[key] = value

@@ -54,13 +54,17 @@ _NAMES_A_FILE = re.compile(r"PARAMETERFILE|EXTENSION|GRIDS|MODEL|=", re.IGNORECA
 _ROUGH_M = 5
 
 
-@lru_cache(maxsize=256)
 def find_crs(text: str) -> pyproj.CRS:
     """Return the system named by an EPSG code, a datum's usual name, or WKT.
 
     Raises ValueError for anything else. PROJ strings are not taken, since they can name files.
     """
     pyproj.network.set_network_enabled(False)
+    return _parse(text)
+
+
+@lru_cache(maxsize=256)
+def _parse(text: str) -> pyproj.CRS:
     name = fold(text)
     try:
         if name.endswith(("crs84", "crs84h")):

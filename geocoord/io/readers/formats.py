@@ -68,7 +68,7 @@ def _format(file: Upload) -> Format:
         return "shapefile"
     if sign := _FIRST_SIGN.match(file.data):
         return "kml" if sign[1] == b"<" else "geojson"
-    return "text"
+    return "geojson" if file.name.lower().endswith((".geojson", ".json")) else "text"
 
 
 def _from_archive(archive: Archive, layer: str | None) -> DataFile:

@@ -5,7 +5,6 @@ from typing import Any
 
 import shapely
 from shapely.geometry import shape
-from shapely.geometry.base import BaseGeometry
 
 from geocoord.io.readers import limits
 from geocoord.io.readers.crs import WGS84
@@ -56,11 +55,21 @@ def read_geojson(text: str, source: str) -> Layer:
                 f"{source}, feature {number} is not valid GeoJSON ({error}). Mend or delete it."
             ) from None
         layer.properties.append(properties)
+    if plain := [index for index, each in enumerate(layer.geometries) if type(each) is tuple]:
+        points = shapely.points([layer.geometries[index] for index in plain])
+        for index, point in zip(plain, points, strict=True):
+            layer.geometries[index] = point
     return layer
 
 
-def _geometry(member: Any) -> BaseGeometry | None:
-    return None if member is None else shape(member)
+def _geometry(member: Any) -> Any:
+    """Return a shape; a plain point stays a pair, for all of them to be made at once."""
+    match member:
+        case None:
+            return None
+        case {"type": "Point", "coordinates": [float(x), float(y)]}:
+            return x, y
+    return shape(member)
 
 
 def _crs(member: Any) -> str | None:

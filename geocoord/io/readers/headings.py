@@ -129,7 +129,8 @@ class Heading:
 def words_of(heading: str) -> list[str]:
     """Split a heading into folded words, however they were joined."""
     text = re.sub(r"(?<![A-Za-z])(?:[A-Za-z]\.){2,}[A-Za-z]?\b", lambda m: _undot(m[0]), heading)
-    text = re.sub(r"[kKMG]Hz|dB(?:[Wmid]|kW)?(?![a-z])|[km]W(?![a-z])", r" \g<0> ", text)
+    text = re.sub(r"(?i)(?<![a-z])([kmg])[ _](hz)", r"\1\2", text)
+    text = re.sub(r"(?:(?i:[kmg]hz|db(?:[wmid]|kw))|dB|[km]W)(?![a-z])", r" \g<0> ", text)
     text = " ".join(
         word if find_unit(word) else re.sub("(?<=[a-z])(?=[A-Z])", " ", word)
         for word in text.split()
@@ -168,6 +169,11 @@ def read_heading(heading: str) -> Heading:
     if len(words) == 1 and words[0] in _PARTS:
         return Heading(part=_PARTS[words[0]], unit=unit)
     return Heading(unit=unit)
+
+
+def resembles(heading: str, meaning: str) -> bool:
+    """Say whether a heading that was not recognised has a word for `meaning` in it."""
+    return any(_MEANINGS.get(word, ("",))[0] == meaning for word in words_of(heading[:200]))
 
 
 def side_of_letter_o(heading: str) -> str | None:

@@ -133,7 +133,9 @@ def _recognised(sheet: Sheet, headings: list[Heading], free: list[int], key: Key
     is_position = key.meaning in ("lat", "lon", "position", "lon_lat", "x", "y")
     # A link's receiving end borrows a column that names no end, but not a position.
     ends = {"tx": ("tx", None), "rx": ("rx",) if is_position else ("rx", None)}
-    for end in ends.get(key.end or "", (None, "tx", "rx")):
+    # A station may be described by its receiver alone, but "Rx power" is not what it sends.
+    either = (None, "tx") if key.meaning in ("power", "eirp", "erp") else (None, "tx", "rx")
+    for end in ends.get(key.end or "", either):
         like = [i for i in free if (headings[i].meaning, headings[i].end) == (key.meaning, end)]
         if like:
             break

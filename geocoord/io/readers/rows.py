@@ -8,6 +8,7 @@ from typing import Any
 from shapely.geometry.base import BaseGeometry
 
 from geocoord.io.readers import filters
+from geocoord.io.readers.headings import resembles
 from geocoord.io.readers.keys import Key, ends_of, key_for, keys_of
 from geocoord.io.readers.mapping import map_columns
 from geocoord.io.readers.positions import read_positions
@@ -221,7 +222,7 @@ def _add_powers(cells: Cells, records: list[Record], defaults: Record) -> None:
             continue
         if kind == "gateway":
             record["eirp_dbw"] = without_noise(eirp_dbw)
-        elif not (power and gain and loss):
+        elif kind == "hf_terminal" or not (power and gain and loss):
             cells.fault(row, "", "its power is a radiated power, where the transmitter's is needed")
         elif power.name not in record or gain.name not in record:
             unknown, known = (power, gain) if power.name not in record else (gain, power)
@@ -283,6 +284,11 @@ def _state_defaults(cells: Cells, records: dict[int, Record], defaults: Record) 
         rows = [sheet.numbers[row] for row, record in records.items() if name not in record]
         where = f" ({listed(rows, sheet.row_word)})" if counts[name] else ""
         stated = f"{name} = {defaults.get(name, key.default)}{where}"
+        like = (
+            t for t in sheet.header if t not in _titles(cells) and resembles(t, key.meaning or "")
+        )
+        if sheet.columns is None and not counts[name] and key.meaning and (title := next(like, "")):
+            stated += f" (if the column '{title}' holds it, say so with the columns option)"
         (unchosen if key.main and name not in defaults else chosen).append(stated)
     if unchosen:
         cells.warn(f"defaults stand in for missing values: {'; '.join(unchosen)}.")

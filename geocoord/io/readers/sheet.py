@@ -1,6 +1,7 @@
 """A file's rows under their headings, before any of it is read as stations."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,6 +17,7 @@ from geocoord.study.errors import InputError
 Row = Sequence[Any]
 
 HEADER_SEARCH_ROWS = 100
+_TOTALS = {"total", "totals", "sum", "grand total", "totaux", "totales", "suma", "summe", "gesamt"}
 _BLANKS = {"", "-", "--", "—", "–", "?", "n/a", "n/s", "n/d", "n.a.", "n.d.", "k.a.", "s/d"}
 _BLANKS |= {"na", "nan", "null", "none", "#n/a", "\\n"}
 
@@ -78,7 +80,7 @@ class Sheet:
 def text_of(cell: Any) -> str:
     """Return a cell as text. A spreadsheet holds the id 1203 as 1203.0."""
     if isinstance(cell, str):
-        return cell.strip()
+        return (cell if cell.isascii() else unicodedata.normalize("NFC", cell)).strip()
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return "" if cell is None else str(cell)
@@ -196,6 +198,8 @@ def _keep_data(sheet: Sheet, headings: list[str], rows: list[Row], numbers: list
             first == headings[0] and [text_of(cell) for cell in row] == headings
         ):
             passed_over.append(number)
+        elif number == numbers[-1] and fold(first).rstrip(":") in _TOTALS:
+            sheet.skipped.append(Skipped(number, "it is a row of totals"))
         elif len(row) > width and _has_content(row[width:]):
             reason = (
                 f"it has {len(row)} cells under {width} headings; "
@@ -218,7 +222,7 @@ def _keep_data(sheet: Sheet, headings: list[str], rows: list[Row], numbers: list
 
 def _is_remark(row: Row, first: str, width: int) -> bool:
     """Say whether a row is a footnote or a comment: some words alone in the first column."""
-    if first.startswith("# "):
+    if first.startswith(("# ", "```")):
         return True
     return (
         width > 1

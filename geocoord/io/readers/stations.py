@@ -1,5 +1,8 @@
 """Read the stations of a table, a GIS file or a licence register."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +50,20 @@ def read_table(path: Source, table: StationTable, area: BaseGeometry | None = No
     """Read a study's station table; `area` is what `area_shape` gives for its area filter."""
     if table.area and area is None:
         raise InputError(f"{table.file}: its area filter needs the study that it belongs to")
-    return stations_of(open_sheet(path, table), table, area)
+    with _collector_paused():
+        return stations_of(open_sheet(path, table), table, area)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles; looking for some takes half the time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def area_shape(area: TableArea | None, study: Study) -> BaseGeometry | None:

@@ -28,6 +28,7 @@ _LATIN_PAGES = {
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949"]
 _SIGNS = "°ºª´‘’“”«»–—…µ€£§±×·²\xa0"
 _FOREIGN_WORD = re.compile(rb"[A-Za-z0-9]{0,20}[\x80-\xff][A-Za-z0-9\x80-\xff]{0,40}")
+_STRAY = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -95,9 +96,14 @@ def decode(
             raise InputError(
                 f"{source}, line {line}: this is not {chosen} text. Save the file as UTF-8."
             ) from None
-        text = data.decode(guess_code_page(data, source, warnings))
-    if _CONTROL.search(text, 0, 100_000) or "\x00" in text:
-        raise InputError(f"{source} is not a text file, or it is damaged. Save it again as UTF-8.")
+        text = _mostly_utf8(data, source, warnings)
+        text = text or data.decode(guess_code_page(data, source, warnings))
+    if found := _CONTROL.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(
+            f"{source}, line {line} has the control character {ord(found[0])}, so the file is "
+            "damaged or is not text. Remove it, or save the file again as UTF-8."
+        )
     # DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -117,6 +123,23 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
+def _mostly_utf8(data: bytes, source: str, warnings: list[str] | None) -> str | None:
+    """Read UTF-8 into which a few cp1252 bytes have strayed; None if that is not what it is."""
+    text = data.decode("utf-8", "surrogateescape")
+    foreign = re.findall(r"[^\x00-\x7f]", text[:5_000_000])
+    strays = sum(bool(_STRAY.match(letter)) for letter in foreign)
+    accented = sum(letter <= "\xff" for letter in foreign)
+    if not foreign or (accented < strays and len(foreign) < 5 * strays):
+        return None
+    if warnings is not None and (first := _STRAY.search(text)):
+        line = text.count("\n", 0, first.start()) + 1
+        warnings.append(
+            f"{source} is UTF-8 but for some bytes, the first on line {line}, which were read as "
+            "cp1252. Check the text there."
+        )
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) % 256]).decode("cp1252", "replace"), text)
+
+
 def guess_code_page(data: bytes, source: str, warnings: list[str] | None) -> str:
     """Return the likeliest code page of text that is not UTF-8, and report it in `warnings`."""
     words: dict[bytes, None] = {}
@@ -124,7 +147,7 @@ def guess_code_page(data: bytes, source: str, warnings: list[str] | None) -> str
         words[match.group()] = None
         if len(words) == 2000:
             break
-    for page in _likely_pages(list(words)):
+    for page in _likely_pages(list(words), data):
         try:
             data.decode(page)
         except UnicodeError:
@@ -139,16 +162,20 @@ def guess_code_page(data: bytes, source: str, warnings: list[str] | None) -> str
     raise InputError(f"{source} is in an unknown encoding. Save it as UTF-8.")
 
 
-def _likely_pages(words: list[bytes]) -> list[str]:
+def _likely_pages(words: list[bytes], data: bytes) -> list[str]:
     """Rank code pages by how the words that are not ASCII look in each."""
-    pages = sorted(_LATIN_PAGES, key=lambda page: sum(_oddness(word, page) for word in words))
+    oddness = {page: sum(_oddness(word, page) for word in words) for page in _LATIN_PAGES}
+    pages = sorted(oddness, key=oddness.__getitem__)
     # Latin-script words have an accent here and there; other scripts fill whole words.
-    if 3 * sum(bool(re.search(rb"[\x80-\xff]{4}", word)) for word in words) > len(words):
-        from charset_normalizer import from_bytes
+    filled = sum(bool(re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f].){3}", word)) for word in words)
+    if 4 * filled < len(words):
+        return pages
+    from charset_normalizer import from_bytes
 
-        found = from_bytes(b" ".join(words), cp_isolation=_OTHER_PAGES)
-        return [match.encoding for match in found] + pages
-    return pages
+    runs = re.findall(rb"(?:[\x80-\xff][\x40-\xff]?)+", data[:1_000_000])
+    sample = b" ".join(dict.fromkeys(runs))
+    found = from_bytes(sample, cp_isolation=_OTHER_PAGES, threshold=1.0)
+    return [match.encoding for match in found] + pages
 
 
 def _oddness(word: bytes, page: str) -> int:

@@ -11,6 +11,8 @@ from geocoord.io.readers.rows import StationsRead
 from geocoord.study.files import write_atomically
 from geocoord.study.tables import flatten
 
+_json = json.JSONEncoder(ensure_ascii=False, default=str).encode
+
 
 def write_stations(read: StationsRead, path: str | os.PathLike[str]) -> None:
     """Write one feature for each station: a point, or a line from transmitter to receiver.
@@ -24,10 +26,6 @@ def write_stations(read: StationsRead, path: str | os.PathLike[str]) -> None:
     head = f'{{"type": "FeatureCollection", "geocoord": {_json(about)}, "features": [\n'
     features = ",\n".join(_json(_feature(station)) for station in read.stations)
     write_atomically(Path(path), f"{head}{features}\n]}}\n".encode(errors="backslashreplace"))
-
-
-def _json(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def _feature(station: Any) -> dict[str, Any]:

@@ -79,6 +79,7 @@ def read_schedule(text: str, source: str, *, sites: str | None, antennas: str | 
         fields |= {name: place[name] for name in ("name", "lat_deg", "lon_deg")} | {
             "id": "-".join(filter(None, label)),
             "bandwidth_khz": _BANDWIDTH_KHZ.get(fields.get("modulation", "")),
+            "hours_utc": _hours(fields.get("start_utc", ""), fields.get("stop_utc", "")),
             "antenna_design": designs.get(fields.get("antenna_code", "")),
         }
         # The schedule writes north as 360, and 0 for an antenna with no main beam.
@@ -92,9 +93,18 @@ def read_schedule(text: str, source: str, *, sites: str | None, antennas: str | 
     sheet.skipped = skipped
     sheet.notes.append(
         "An HFCC schedule, with one terminal for each transmission. The bandwidth is taken as "
-        "9 kHz for double sideband and 10 kHz for DRM."
+        "9 kHz for double sideband and 10 kHz for DRM. Days and dates are kept as text only."
     )
     return sheet
+
+
+def _hours(start: str, stop: str) -> str:
+    """Return every UTC hour that a transmission touches, which may run past midnight."""
+    if not re.fullmatch(r"(?:(?:[01]\d|2[0-4])[0-5]\d){2}", start + stop, re.ASCII):
+        return f"{start}-{stop}" if start or stop else ""  # left for the model to refuse
+    first, last = int(start[:2]), int(stop[:2]) + (stop[2:] != "00")
+    hours = range(first, last if stop > start else last + 24)
+    return ",".join(map(str, sorted({hour % 24 for hour in hours})))
 
 
 def _lines(text: str, source: str) -> Iterator[tuple[int, str]]:
