@@ -6,7 +6,8 @@ most analyses do. Titles and notes are left to the page around the chart.
 
 import json
 from collections import Counter
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import accumulate, groupby, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 Spec = dict[str, Any]
 
+_MOST_SEPARATE_CELLS = 1500
 _DASH = [6, 4]
 _FLOOR = {"value": "height"}
 _CONFIG = {
@@ -87,7 +89,12 @@ def _cartesian(chart: Chart, width: int) -> Spec:
     x = _position("x", chart.x, [*xs, [mark.x for mark in chart.marks]], width // 75)
     y = _position("y", chart.y, [*ys, [mark.y for mark in chart.marks]], 6)
     y["scale"] |= {"zero": bool(bars) and not chart.y.log} if not chart.y.limits else {}
-    x["scale"]["nice"] = not chart.x.limits and any(s.style == "points" for s in chart.series)
+    if not chart.y.limits and not chart.y.log and "domain" not in y["scale"]:
+        y["scale"]["nice"] = 6
+    x["scale"]["nice"] = False
+    if any(series.style == "points" for series in chart.series):
+        for position, axis in ((x, chart.x), (y, chart.y)):
+            position["scale"] |= {} if axis.limits else {"padding": 10, "nice": False}
     if named:
         order = list(dict.fromkeys(name for names in xs for name in names))
         x = _bands("x", chart.x, order, width)
@@ -114,7 +121,7 @@ def _cartesian(chart: Chart, width: int) -> Spec:
         if series.style in ("line", "dashed", "step"):
             layers.append(_layer(rows, _targets(rows), encoding))
     layers += _marks(chart, x, y, xs)
-    return {"height": 210 if width < 500 else 240, "layer": layers or [_layer([], "point", {})]}
+    return {"height": 190 if width < 500 else 210, "layer": layers or [_layer([], "point", {})]}
 
 
 def _layer(rows: list[Spec], mark: Spec | str, encoding: Spec) -> Spec:
@@ -130,15 +137,15 @@ def _numbers(values: ArrayLike, axis: Axis) -> list[Any]:
 
 def _position(field: str, axis: Axis, values: list[list[Any]], ticks: int) -> Spec:
     scale: Spec = {"type": "log"} if axis.log else {"zero": False}
-    guide: Spec = {"title": with_unit(axis.label, axis.unit), "tickCount": ticks}
+    guide: Spec = {"title": with_unit(axis.label, axis.unit)}
     numbers = [v for part in values for v in part if isinstance(v, int | float)]
     low, high = palette.value_range(np.array(numbers), axis)
-    if axis.limits or len(set(numbers)) < 2:
+    if axis.limits or not {low, high} <= set(numbers):  # or the values are all alike
         scale |= {"domain": [low, high], "nice": False}
     if axis.log:
         guide |= _log_ticks(min(low, high), max(low, high), ticks)
-    elif max(abs(low), abs(high)) < 1e-3:
-        guide["format"] = "~e"
+    else:
+        guide |= {"tickCount": ticks} | ({"format": "~e"} if max(-low, high) < 1e-3 else {})
     guide["labelOverlap"] = "greedy"
     position = {"field": field, "type": "quantitative", "scale": scale, "axis": guide}
     return position | {"stack": None}
@@ -148,14 +155,14 @@ def _log_ticks(low: float, high: float, most: int) -> Spec:
     first, last = int(np.floor(np.log10(low))), int(np.ceil(np.log10(high)))
     form = {"format": "~e" if first < -4 or last > 6 else ",~g"}
     if high / low < 8:
-        return form
+        return form | {"tickCount": most}
     steps = (1, 2, 5) if high / low <= 300 else (1,)
-    powers = range(last, first - 1, -max(1, (last - first) // (most + 2)))
+    powers = range(last, first - 1, -(1 + (last - first) // (most + 3)))
     return form | {"values": sorted(float(f"{step}e{p}") for p in powers for step in steps)}
 
 
 def _bands(field: str, axis: Axis, names: list[str], room: int, *, thin: bool = False) -> Spec:
-    """Return a position by name; with `thin`, names that would collide are left out."""
+    """Return a position by name. Names that would collide are turned, or with `thin` left out."""
     guide: Spec = {"title": with_unit(axis.label, axis.unit), "labelLimit": 130, "labelAngle": 0}
     longest = max(map(len, names), default=1)
     each = (6.5 * longest + 10) if field == "x" else 14
@@ -175,10 +182,9 @@ def _colour(chart: Chart, width: int) -> Spec:
     symbols = {"points": "circle", "bars": "square", "area": "square"}
     shapes = [symbols.get(style, "stroke") for style in styles.values()]
     dashes = [[3, 2] if style == "dashed" else [1, 0] for style in styles.values()]
-    longest = max(map(len, styles), default=1)
     legend = {
         "title": None,
-        "columns": max(1, int((width - 60) / (6 * longest + 36))),
+        "columns": _legend_columns(list(styles), width),
         "labelLimit": width - 80,
         "symbolType": {"expr": f"{json.dumps(shapes)}[datum.index]"},
         "symbolDash": {"expr": f"{json.dumps(dashes)}[datum.index]"},
@@ -193,6 +199,13 @@ def _colour(chart: Chart, width: int) -> Spec:
         "scale": {"domain": list(styles), "range": colours},
         "legend": legend if len(styles) > 1 else None,
     }
+
+
+def _legend_columns(labels: Sequence[str], width: int) -> int:
+    """Return the most columns in which a legend fits under its chart."""
+    sizes = [5.4 * len(label) + 28 for label in labels]
+    counts = range(len(labels), 1, -1)
+    return next((n for n in counts if sum(max(sizes[i::n]) for i in range(n)) < width - 45), 1)
 
 
 def _tooltip(chart: Chart, x: str, y: str, named: bool = False) -> list[Spec]:
@@ -324,9 +337,9 @@ def _polar(chart: Chart, width: int) -> Spec:
             layers.append(_layer(points(mark.x, [0, 1]), dotted, path))
             labels += points(mark.x, 0.6, label=mark.label)
     layers.append(_layer(labels, {"type": "text", "color": palette.MUTED}, text))
-    side = min(width - 50, 300)
+    side = min(width - 50, 270)
     caption = f"{with_unit(chart.y.label, chart.y.unit)} by {chart.x.label.lower()}"
-    title = {"text": caption, "orient": "bottom", "fontSize": 11, "fontWeight": "normal"}
+    title = {"text": caption, "color": palette.MUTED, "fontSize": 11, "fontWeight": "normal"}
     return {"width": side, "height": side, "autosize": "pad", "title": title, "layer": layers}
 
 
@@ -345,62 +358,96 @@ def _rings(values: NDArray[np.float64], axis: Axis) -> NDArray[np.float64]:
 def _heatmap(chart: Heatmap, width: int) -> Spec:
     columns, lines = _distinct(chart.x_values), _distinct(chart.y_values)
     values = np.asarray(chart.values, dtype=np.float64)
-    height = int(np.clip(20 * len(lines), 60, 280))
-    rising = not any(isinstance(value, str) for value in chart.y_values)
-    thin = not any(isinstance(value, str) for value in chart.x_values)
-    title = with_unit(chart.value.label, chart.value.unit)
-    cells: list[Any] = _numbers(values.ravel(), Axis(""))
-    if chart.categories:
-        names = [label for label, _ in chart.categories]
-        statuses = [status for _, status in chart.categories]
-        shades = [
-            palette.tint(palette.STATUS[s], 0.9 * statuses[:n].count(s) / statuses.count(s))
-            for n, s in enumerate(statuses)
-        ]
-        cells = [names[int(c)] if c is not None and 0 <= c < len(names) else None for c in cells]
-        across = max(1, int((width - 60) / (6 * max(map(len, names)) + 30)))
-        colour = {
-            "type": "nominal",
-            "scale": {"domain": names, "range": shades},
-            "legend": {"title": title or None, "columns": across, "labelLimit": width - 80},
-        }
-        tip = {"field": "v", "title": title or "Result"}
-    else:
-        low, high = palette.value_range(values, chart.value)
-        scale = {"domain": [low, high], "range": list(palette.RAMP), "clamp": True, "nice": False}
-        legend: Spec = {"title": title, "gradientLength": min(width - 100, 300), "titleLimit": 0}
-        if chart.value.log:
-            scale["type"] = "log"
-            legend |= _log_ticks(low, high, 3)
-        colour = {"type": "quantitative", "scale": scale, "legend": legend}
-        tip = {"field": "v", "title": title, "type": "quantitative", "format": ".5~g"}
-    places = ((x, y) for y in lines for x in columns)
-    # A logarithmic ramp has no place for zero, which takes the colour of its low end.
-    rows = [
-        {
-            "x": x,
-            "y": y,
-            "v": v,
-            "c": max(v, low) if chart.value.log and not chart.categories else v,
-        }
-        for (x, y), v in zip(places, cells, strict=True)
-        if v is not None
-    ]
+    height = int(np.clip(20 * len(lines), 60, 240))
+    cells = [_numbers(line, Axis("")) for line in values]
+    colour, tip = _categories(chart, width) if chart.categories else _ramp(chart, width)
+    names = {float(n): label for n, (label, _) in enumerate(chart.categories)}
+    rows = []
+    for y, line in enumerate(cells):
+        # In a large chart, like neighbours become one bar.
+        merged = values.size > _MOST_SEPARATE_CELLS
+        runs = (
+            [(v, len(list(run))) for v, run in groupby(line)] if merged else [(v, 1) for v in line]
+        )
+        for (value, length), end in zip(runs, accumulate(n for _, n in runs), strict=True):
+            shown = names.get(value) if names else value
+            if shown is None:
+                continue
+            # A logarithmic ramp has no place for zero, which takes the colour of its low end.
+            paint = max(value, colour["scale"]["domain"][0]) if not names else shown
+            span = (
+                columns[end - 1]
+                if length == 1
+                else f"{columns[end - length]} to {columns[end - 1]}"
+            )
+            place = {"x": end - length - 0.5, "x2": end - 0.5, "y": y - 0.5, "y2": y + 0.5}
+            rows.append(place | {"a": span, "b": lines[y], "v": shown, "c": paint})
+    across, up = (not any(isinstance(v, str) for v in a) for a in (chart.x_values, chart.y_values))
     encoding = {
-        "x": _bands("x", chart.x, columns, width, thin=thin),
-        "y": _bands("y", chart.y, lines, height),
+        "x": _cell_axis(_bands("x", chart.x, columns, width, thin=across), reverse=False),
+        "y": _cell_axis(_bands("y", chart.y, lines, height), reverse=not up),
+        "x2": {"field": "x2"},
+        "y2": {"field": "y2"},
         "color": colour | {"field": "c"},
         "tooltip": [
-            {"field": "x", "title": with_unit(chart.x.label, chart.x.unit)},
-            {"field": "y", "title": with_unit(chart.y.label, chart.y.unit)},
-            tip,
+            {"field": "a", "title": with_unit(chart.x.label, chart.x.unit)},
+            {"field": "b", "title": with_unit(chart.y.label, chart.y.unit)},
+            tip | {"field": "v"},
         ],
     }
-    encoding["y"]["scale"]["reverse"] = rising  # type: ignore[call-overload]
     mark: Spec = {"type": "rect"}
     if len(columns) <= 50 and len(lines) <= 40:
         mark |= {"stroke": "white", "strokeWidth": 0.6}
     return {"height": height, "layer": [_layer(rows, mark, encoding)]}
+
+
+def _cell_axis(bands: Spec, *, reverse: bool) -> Spec:
+    """Return a position by the number of a cell, labelled as `bands` is."""
+    names, shown = bands["scale"]["domain"], set(bands["axis"]["values"])
+    labels = [name if name in shown else "" for name in names]
+    guide = bands["axis"] | {
+        "values": [n for n, name in enumerate(names) if name in shown],
+        "labelExpr": f"{json.dumps(labels)}[datum.value]",
+        "labelOverlap": False,
+        "labelFlush": False,
+        "grid": False,
+    }
+    scale = {"domain": [-0.5, len(names) - 0.5], "nice": False, "zero": False, "reverse": reverse}
+    return {"field": bands["field"], "type": "quantitative", "scale": scale, "axis": guide}
+
+
+def _categories(chart: Heatmap, width: int) -> tuple[Spec, Spec]:
+    """Return the colour and the tooltip of cells that are named."""
+    names, statuses = zip(*chart.categories, strict=True)
+    shades = []
+    for n, status in enumerate(statuses):
+        share = 0.9 * statuses[:n].count(status) / statuses.count(status)
+        if status == "pass":  # lighter than a failure, for grey print and for colour-blind eyes
+            share = 0.4 + 0.6 * share
+        elif status == "info":
+            share = 0.88 - share if "pass" in statuses else 0.3 + 0.7 * share
+        shades.append(palette.tint(palette.STATUS[status], share))
+    title = with_unit(chart.value.label, chart.value.unit)
+    legend = {
+        "title": title or None,
+        "columns": _legend_columns(names, width),
+        "labelLimit": width - 80,
+    }
+    scale = {"domain": list(names), "range": shades}
+    return {"type": "nominal", "scale": scale, "legend": legend}, {"title": title or "Result"}
+
+
+def _ramp(chart: Heatmap, width: int) -> tuple[Spec, Spec]:
+    """Return the colour and the tooltip of cells that hold numbers."""
+    low, high = palette.value_range(chart.values, chart.value)
+    title = with_unit(chart.value.label, chart.value.unit)
+    scale = {"domain": [low, high], "range": list(palette.RAMP), "clamp": True, "nice": False}
+    legend: Spec = {"title": title, "gradientLength": min(width - 100, 300), "titleLimit": 0}
+    if chart.value.log:
+        scale["type"] = "log"
+        legend |= _log_ticks(low, high, 3)
+    number = {"type": "quantitative"}
+    return number | {"scale": scale, "legend": legend}, number | {"title": title, "format": ".5~g"}
 
 
 def _distinct(values: Any) -> list[str]:

@@ -1,7 +1,7 @@
 """The colours of verdicts, curves, layers and rasters, the same in the app and in exports.
 
 Hues follow Okabe and Ito's colour-blind-safe set, darkened where they must carry a thin line, and
-the ramp follows viridis, which also prints in grey.
+the ramp darkens steadily, so that it prints in grey and its low end leaves the map readable.
 """
 
 from collections.abc import Sequence
@@ -14,12 +14,12 @@ from geocoord.analyses.result import Axis, Feature, Layer, Raster
 STATUS = {"pass": "#008a66", "fail": "#c4410a", "consult": "#e69f00", "info": "#0b63a5"}
 STATUS_LABELS = {"pass": "Pass", "fail": "Fail", "consult": "Consult", "info": "Result"}
 SERIES = ("#0b63a5", "#d55e00", "#009e73", "#b8548f", "#e69f00", "#56b4e9", "#4d4d4d", "#8c6d31")
-RAMP = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30",
-        "#fde725")  # fmt: skip
+RAMP = ("#fdf3b5", "#fdd187", "#fca86b", "#f4795c", "#dc4f68", "#ad357b", "#792482", "#40126f")
 INK = "#1c2733"
 MUTED = "#5b6875"
 ZONE = "#6a4c9c"
 
+_SHADES = 200  # few enough for a picture with a colour table
 _BY_KIND = {"zone": ZONE, "area": "#5b6875", "shade": "#1c2733"}
 
 
@@ -58,7 +58,7 @@ def value_range(values: NDArray, axis: Axis) -> tuple[float, float]:
     numbers = np.asarray(values, dtype=np.float64)
     numbers = numbers[np.isfinite(numbers) & ((numbers > 0) | (not axis.log))]
     low, high = (float(numbers.min()), float(numbers.max())) if numbers.size else (1.0, 1.0)
-    if low == high:
+    if high - low <= 1e-9 * abs(high):
         return (low / 2, low * 2) if axis.log else (low - 0.5, high + 0.5)
     return low, high
 
@@ -77,6 +77,7 @@ def raster_rgba(raster: Raster) -> NDArray[np.uint8]:
         values = np.log10(np.maximum(values, np.finfo(float).tiny))
         low, high = np.log10([low, high])
     share = np.nan_to_num((values - low) / (high - low))
+    share = np.rint(np.clip(share, 0, 1) * _SHADES) / _SHADES
     stops = np.linspace(0, 1, len(colours))
     channels = [np.interp(share, stops, part) for part in zip(*map(rgb, colours), strict=True)]
     return np.rint(np.dstack([*channels, 255 * ~np.isnan(values)])).astype(np.uint8)

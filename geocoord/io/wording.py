@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
 
-from geocoord.analyses.result import Result, Table, format_value
+from geocoord.analyses.result import Figure, Result, Table, format_value
 from geocoord.study.fields import Model, about, nested_model
 from geocoord.study.methods import methods
 
@@ -26,6 +26,13 @@ class Input:
 def with_unit(label: str, unit: str) -> str:
     """Return a heading such as ``Distance (km)``."""
     return f"{label} ({unit})" if unit else label
+
+
+def quantity(figure: Figure) -> str:
+    """Return a figure's value with its unit, which no line break parts."""
+    if figure.value is None or isinstance(figure.value, str):
+        return f"{figure.value} {figure.unit}".strip() if figure.value else "–"
+    return f"{format_value(figure.value)} {figure.unit}".strip().replace(" ", "\u00a0")
 
 
 def exact(value: Any) -> str:
@@ -65,7 +72,10 @@ def inputs(
     for name, value in values.items():
         field = model.model_fields.get(name) if model else None
         notes = about(field) if field else None
-        key, label = within[0] + name, within[1] + (notes.label if notes else name)
+        key, label = (
+            within[0] + name,
+            within[1] + (notes.label or name.capitalize() if notes else name),
+        )
         inner = nested_model(model, name) if model and field else None
         written = None if given is None or not field else given.get(name, {})
         if isinstance(value, Mapping) and value:
@@ -89,7 +99,7 @@ def analysis_inputs(result: Result, given: Mapping[str, Any] | None = None) -> l
 def names_countries(table: Table) -> bool:
     """Whether a table names countries, and so needs the note on borders."""
     words = " ".join([table.key, *(f"{c.key} {c.label}" for c in table.columns)]).lower()
-    return "countr" in words or "consult" in words
+    return "countr" in words or "consult" in words or "Borders are from" in table.note
 
 
 def numeric_columns(table: Table, rows: int = 200) -> list[bool]:

@@ -10,7 +10,7 @@ import streamlit as st
 from geocoord.analyses.result import Chart, Figure, Heatmap, Result, Table, format_value
 from geocoord.io import palette
 from geocoord.io.charts import chart_spec
-from geocoord.io.wording import analysis_inputs, numeric_columns, with_unit
+from geocoord.io.wording import analysis_inputs, numeric_columns, quantity, with_unit
 from geocoord.ui.text import plain
 
 MOST_ROWS = 1000
@@ -105,7 +105,7 @@ def _details(result: Result, key: str) -> None:
                 _chart(chart)
     if others := [figure for figure in result.figures if not figure.headline]:
         with section("More figures", "figures", not result.charts):
-            st.html(_wrapped(_pairs((f.label, f.note, _quantity(f)) for f in others)))
+            st.html(_wrapped(_pairs((f.label, f.note, quantity(f)) for f in others)))
     for number, table in enumerate(result.tables):
         name = f"table.{number}.{table.key}"
         box = section(table.title, name, number == 0)
@@ -207,12 +207,6 @@ def _pairs(rows: Iterable[tuple[str, str, str]]) -> str:
 
 def _unit(figure: Figure) -> str:
     return "" if figure.value is None else figure.unit
-
-
-def _quantity(figure: Figure) -> str:
-    value = format_value(figure.value)
-    value = value if isinstance(figure.value, str) else value.replace(" ", "\u00a0")
-    return f"{value}\u00a0{_unit(figure)}".strip()
 
 
 def _list(lines: Iterable[str]) -> str:

@@ -20,7 +20,7 @@ CHECKSUMS = "geocoord.sha256"
 
 _LINE = re.compile(r"^([0-9a-f]{64})  (.+?)\r?$", re.MULTILINE)
 _LAYOUT = re.compile(
-    r"report\.html|results\.json|contours\.[a-z.]+|(tables|layers|study)(-\d+)?/.+"
+    r"report\.html|results\.json|contours\.(geojson|kml|gpkg|shp\.zip)|(tables|layers|study)(-\d+)?/.+"
 )
 
 
@@ -28,6 +28,11 @@ def sha256(path: Path) -> str:
     """Return a file's checksum."""
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def is_ours(name: str) -> bool:
+    """Whether a package could have a file at this path."""
+    return name == CHECKSUMS or bool(_LAYOUT.fullmatch(name))
 
 
 class Destination:
@@ -86,7 +91,7 @@ class Destination:
         listing = "".join(f"{digest}  {name}\n" for name, digest in digests.items())
         (draft / CHECKSUMS).write_bytes(listing.encode())
 
-        old = Path(tempfile.mkdtemp(dir=self.folder, prefix=".geocoord-earlier-"))
+        old = draft.with_name(f"{draft.name}-earlier")
         moves, notes = [], []
         spare = Names(lambda name: not os.path.lexists(self.folder / name))
         for name in dict.fromkeys([*self._earlier, *digests]):

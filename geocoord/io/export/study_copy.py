@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from geocoord.analyses.scene import Contents
-from geocoord.io.export.folder import sha256
+from geocoord.io.export.folder import is_ours, sha256
 from geocoord.io.export.names import Names, portable, safe
-from geocoord.io.readers.shapefile import PARTS
+from geocoord.io.readers.opening import companion_files
 from geocoord.study import files
 from geocoord.study.errors import InputError
 from geocoord.study.fields import about, pointers
@@ -67,14 +67,18 @@ def plan(contents: Contents) -> tuple[list[Copy], list[str]]:
         target = PurePosixPath(renamed[name])
         if path.is_dir():
             for member in sorted(path.iterdir()):
-                wanted = not is_terrain or member.suffix.lower() in terrain
+                wanted = (
+                    member.suffix.lower() in terrain if is_terrain else not is_ours(member.name)
+                )
                 if wanted and member.is_file() and not member.name.startswith("."):
                     sources[str(target / _file_name(member))] = member
             if not any(PurePosixPath(each).parent == target for each in sources):
                 sources[str(target / "empty")] = Path()
         else:
             sources[str(target)] = path
-            sources |= {str(target.with_suffix(part.suffix)): part for part in _companions(path)}
+            for part in companion_files(path):
+                beside = target.stem + part.suffix if part.stem == path.stem else part.name
+                sources[str(target.with_name(beside))] = part
     sources.pop(STUDY_FILE, None)
     for member in sources.values():
         study.path_of(str(member) if member.name else ".")  # an upload's links stay in its folder
@@ -110,11 +114,3 @@ def _kept_place(study: Study, name: str) -> str | None:
 
 def _file_name(path: Path) -> str:
     return path.name if portable(path.name) else f"{safe(path.stem)}.{safe(path.suffix)}"
-
-
-def _companions(path: Path) -> list[Path]:
-    """Return the other parts of a Shapefile."""
-    if path.suffix.lower() != ".shp":
-        return []
-    beside = (each for each in sorted(path.parent.iterdir()) if each.stem == path.stem)
-    return [each for each in beside if each.suffix.lower() in PARTS]

@@ -118,9 +118,11 @@ class Canvas:
         rows = _cells(lat, raster.lat_deg)
         west = raster.lon_deg[0] - _spacing(raster.lon_deg) / 2
         columns = _cells(west + (lon - west) % 360, raster.lon_deg)
-        colours = palette.raster_rgba(raster)[rows, columns]
-        colours[(rows < 0) | (columns < 0)] = 0
-        picture = Image.fromarray(colours).quantize(128, Image.Quantize.FASTOCTREE)
+        cells = palette.raster_rgba(raster)
+        table, index = np.unique(cells.view(np.uint32)[..., 0], return_inverse=True)
+        shown = np.where((rows < 0) | (columns < 0), len(table), index[rows, columns])
+        picture = Image.fromarray(shown.astype(np.uint8))
+        picture.putpalette(table.tobytes() + bytes(4), "RGBA")
         self._picture(picture, opacity)
 
     def label(self, x: float, y: float, text: str, style: str, *, beside: float = 0.0) -> bool:

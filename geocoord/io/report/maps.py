@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 import shapely
 from markupsafe import Markup
 
-from geocoord.analyses.result import Feature, Layer, Raster, format_value
+from geocoord.analyses.result import Feature, Layer, Raster, Result, format_value
 from geocoord.geo import shapes
 from geocoord.geo.borders import Borders
 from geocoord.geo.population import Population
@@ -24,7 +25,8 @@ _STATION_COLOURS = {"hf_terminal": "#7a1f5c", "fs_link": "#4d4d4d"}
 _MOST_AS_VECTORS = 1500
 _MOST_LABELLED = 40
 _MOST_CLOSE_UPS = 4
-_TOO_SMALL_PIXELS = 16
+_CLOSE_UP = (WIDTH // 2 - 5, (210, 210))
+_TOO_SMALL_PIXELS = 30
 
 
 @dataclass(frozen=True)
@@ -85,10 +87,19 @@ class Atlas:
             for layer in stations
         ]
 
-    def of_study(self) -> Map | None:
-        """Return the map of the stations and zones, if there are any."""
-        focus = [stroke for stroke in self._setting if stroke.features]
-        return self._map("Stations and zones", focus, [], [], "") if focus else None
+    def of_study(self, results: Sequence[Result] = ()) -> Map | None:
+        """Return the map of the stations and zones, with each result's main contours."""
+        main = [
+            (result.title, layers[0])
+            for result in results
+            if (layers := [a for a in result.layers if a.kind == "contour" and a.visible])
+        ]
+        own = [
+            Stroke(f"{title}: {layer.title}", layer.kind, colour, layer.features)
+            for (title, layer), colour in zip(main, cycle(palette.SERIES))
+        ]
+        focus = [stroke for stroke in (*self._setting, *own) if stroke.features]
+        return self._map("The study", focus, own, [], "") if focus else None
 
     def of_result(
         self, title: str, layers: Sequence[Layer], rasters: Sequence[Raster]
@@ -114,10 +125,10 @@ class Atlas:
         subjects = [stroke.geometries for stroke in focus if stroke.kind != "shade"]
         extents = np.array([_extent(r) for r in rasters if r.palette != "shade"], dtype=object)
         everything = np.concatenate([*subjects, extents])
-        view = fit(everything, WIDTH, (330, 430))
+        view = fit(everything, WIDTH, (300, 380))
         order = {"shade": 0, "area": 1, "zone": 2, "line": 4, "point": 5}
         strokes = sorted([*self._setting, *own], key=lambda stroke: order.get(stroke.kind, 3))
-        details = list(zip("ABCD", _close_ups(view, everything), strict=False))
+        details = list(zip("ABCD", _close_ups(view, everything, bool(rasters)), strict=False))
         canvas, legend = self._draw(view, strokes, rasters, details)
         close_ups = [
             (letter, Markup(self._draw(near, strokes, rasters, [])[0].svg(f"Close-up {letter}")))
@@ -146,7 +157,7 @@ class Atlas:
         style = {"stroke": _BORDER, "width": 0.7 if view.centre else 0.4, "tolerance": 0.3}
         flat = canvas.shapes(outlines, fill=_LAND, **style)  # type: ignore[arg-type]
         for raster in rasters:
-            canvas.raster(raster, 0.35 if raster.palette == "shade" else 0.72)
+            canvas.raster(raster, 0.35 if raster.palette == "shade" else 0.8)
         if any(raster.palette != "shade" for raster in rasters):
             canvas.shapes(outlines, **style | {"stroke": "#39424c"})  # type: ignore[arg-type]
         canvas.graticule()
@@ -193,6 +204,8 @@ def _paint(
     points = shapely.get_dimensions(cropped) == 0
     few = len(rows) <= _MOST_LABELLED
     flat = shapely.transform(cropped, view.project)
+    if not filled and few and stroke.kind != "shade":
+        canvas.shapes(cropped[~points], stroke="#fff", width=2.8)
     canvas.shapes(
         cropped[~points],
         stroke="none" if stroke.kind == "shade" else stroke.colour,
@@ -212,7 +225,7 @@ def _paint(
             about = stroke.features[row].properties
             name = about["name"] if 0 < len(about.get("name", "")) <= 24 else about["id"]
             inside = shapely.clip_by_rect(shapely.make_valid(shape), 0, 0, view.width, view.height)
-            if not inside.is_empty:
+            if not inside.is_empty and inside.area < 0.98 * frame.area:
                 spot = inside.centroid if stroke.kind == "line" else inside.point_on_surface()
                 labels.append((spot.x, spot.y, name, 6.0))
     return bool(len(rows))
@@ -237,7 +250,7 @@ def _name_countries(canvas: Canvas, names: list[str], flat: Geometries) -> None:
         if names[row] in named or shapely.area(flat[row]) < 500:
             continue
         inside = shapely.intersection(shapely.make_valid(flat[row].simplify(1.5)), frame)
-        for margin in (40, 20, 8):
+        for margin in (70, 40, 20, 8):
             room = inside.buffer(-margin, quad_segs=2)
             spots = [] if room.is_empty else [room.point_on_surface(), room.boundary.interpolate(0)]
             fits = len(names[row]) * 7 < 3 * np.sqrt(inside.area)
@@ -263,22 +276,27 @@ def _name_towns(canvas: Canvas) -> None:
         canvas.dots(np.array(placed), "#7d8996", 1.3)
 
 
-def _close_ups(view: View, geometries: Geometries) -> list[View]:
+def _close_ups(view: View, geometries: Geometries, on_raster: bool) -> list[View]:
     """Return a view of each group of shapes that is too small to see, if the groups are few."""
     areas = geometries[(shapely.get_dimensions(geometries) > 0) & ~shapely.is_empty(geometries)]
     if len(areas) > 300:
         return []
     extent = np.sqrt(shapely.area(areas)) + shapely.length(areas) / 8
-    small = areas[np.radians(extent) * view.pixels_per_radian < _TOO_SMALL_PIXELS]
+    least = 4 if on_raster else _TOO_SMALL_PIXELS  # a raster has no more to show from close by
+    small = areas[np.radians(extent) * view.pixels_per_radian < least]
     spots = view.project(shapely.get_coordinates(shapely.point_on_surface(small)))
-    views = []
+    groups = []
     while len(small):
         together = np.hypot(*(spots - spots[0]).T) < 30
-        near = fit(small[together], WIDTH // 2 - 5, (250, 250))
+        near = fit(small[together], *_CLOSE_UP)
         if near.centre and near.pixels_per_radian > 3 * view.pixels_per_radian:
-            views.append(near)
+            groups.append(small[together])
         small, spots = small[~together], spots[~together]
-    return views[:_MOST_CLOSE_UPS] if len(views) <= 2 * _MOST_CLOSE_UPS else []
+    groups = groups[:_MOST_CLOSE_UPS] if len(groups) <= 2 * _MOST_CLOSE_UPS else []
+    views = [fit(group, *_CLOSE_UP) for group in groups]
+    if len(views) % 2:
+        views[-1] = fit(groups[-1], WIDTH, _CLOSE_UP[1])
+    return views
 
 
 def _extent(raster: Raster) -> shapely.Geometry:

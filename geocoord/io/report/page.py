@@ -56,7 +56,10 @@ def render(
     analyses = [
         _analysis(results, id, number, atlas, csv) for number, id in enumerate(results, start=1)
     ]
-    mapped = any(analysis["map"] for analysis in analyses)
+    if len(analyses) != 1:
+        overview = atlas.of_study(list(results.values()))
+    else:
+        overview = atlas.of_study() if results.zones.features or not analyses[0]["map"] else None
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -73,7 +76,7 @@ def render(
         borders_note=results.borders_note,
         warnings=[*results.contents.warnings, *notes],
         left_out=len(results.contents.left_out),
-        overview=atlas.of_study() if results.zones.features or not mapped else None,
+        overview=overview,
         inputs=_inputs(results, csv),
         files=inputs,
         most=sheets.MOST_ROWS,
@@ -88,7 +91,8 @@ def _analysis(results: Results, id: str, number: int, atlas: Atlas, csv: Files) 
         "id": id,
         "result": result,
         "map": atlas.of_result(result.title, result.layers, result.rasters),
-        "charts": [(c, _svg(c, f"c{number}-{n}-")) for n, c in enumerate(result.charts)],
+        "charts": _charts(result.charts, f"c{number}"),
+        "figures": sheets.of_figures(result.figures),
         "tables": [sheets.of_table(t, csv.get((id, t.key), "")) for t in result.tables],
         "settings": sheets.of_settings("Settings", given),
     }
@@ -113,10 +117,29 @@ def _inputs(results: Results, csv: Files) -> list[sheets.Sheet]:
     return found
 
 
-def _svg(chart: Chart | Heatmap, prefix: str) -> Markup:
+def _charts(charts: Sequence[Chart | Heatmap], prefix: str) -> list[list[tuple[Any, Markup]]]:
+    """Return the charts in rows: two abreast, but for those that need the page's width."""
+    rows: list[list[Chart | Heatmap]] = []
+    for chart in charts:
+        if rows and len(rows[-1]) == 1 and _is_narrow(chart) and _is_narrow(rows[-1][0]):
+            rows[-1].append(chart)
+        else:
+            rows.append([chart])
+    width = {1: WIDTH, 2: WIDTH // 2 + 25}
+    return [
+        [(c, _svg(c, width[len(row)], f"{prefix}-{i}-{j}-")) for j, c in enumerate(row)]
+        for i, row in enumerate(rows)
+    ]
+
+
+def _is_narrow(chart: Chart | Heatmap) -> bool:
+    return len(chart.series) <= 6 if isinstance(chart, Chart) else len(chart.x_values) <= 30
+
+
+def _svg(chart: Chart | Heatmap, width: int, prefix: str) -> Markup:
     """Return a chart whose ids differ from those of the page's other charts."""
     pattern = r'(<(?:clipPath|linearGradient) id="|="url\(#)'
-    return Markup(re.sub(pattern, rf"\g<1>{prefix}", chart_svg(chart, WIDTH)))
+    return Markup(re.sub(pattern, rf"\g<1>{prefix}", chart_svg(chart, width)))
 
 
 def _css_string(text: str) -> Markup:

@@ -18,7 +18,7 @@ from geocoord.geo.geodesy import MEAN_RADIUS_KM, Floats, up_vector
 
 Geometries = NDArray[np.object_]
 
-_WIDEST_REGION_RAD = np.radians(62)
+_WIDEST_REGION_RAD = np.radians(66)
 _SMALLEST_SPAN_KM = 4.0
 _POINT_SPAN_KM = 150.0
 _MARGIN = 1.2

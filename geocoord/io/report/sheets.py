@@ -2,15 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
-from geocoord.analyses.result import Column, Layer, Table, format_value
-from geocoord.io.wording import Input, inputs, numeric_columns
+from geocoord.analyses.result import Column, Figure, Layer, Table, format_value
+from geocoord.io.wording import Input, inputs, numeric_columns, quantity, with_unit
 from geocoord.study.fields import Model
 
+T = TypeVar("T")
+
 MOST_ROWS = 40
+# A longer table is there to be looked up in its CSV file, so less of it is printed.
+_FIRST_ROWS = 20
 
 _SIDE_BY_SIDE = 4
-_LINE_CHARACTERS = 112
+_LINE_CHARACTERS = 136
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,7 @@ class Cell:
     text: str
     default: bool = False
     key: str = ""
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,12 @@ class Grid:
     columns: Sequence[Column]
     numeric: Sequence[bool]
     rows: Sequence[Sequence[Cell]]
+    folds: int = 1
+
+    def parts(self) -> list[Sequence[Sequence[Cell]]]:
+        """Return the rows in runs that stand side by side."""
+        length = -(-len(self.rows) // self.folds)
+        return [self.rows[start : start + length] for start in range(0, len(self.rows), length)]
 
 
 @dataclass(frozen=True)
@@ -58,9 +70,20 @@ def zone_table(zones: Layer) -> Table | None:
 
 def of_table(table: Table, file: str) -> Sheet:
     """Return the first rows of a result's table."""
-    rows = [[Cell(format_value(value)) for value in row] for row in table.rows[:MOST_ROWS]]
+    rows = [[Cell(format_value(value)) for value in row] for row in _first(table.rows)]
     grids = _fitted(table.columns, numeric_columns(table), rows) if rows else []
     return Sheet(table.title, grids, len(rows), len(table.rows), file, table.note)
+
+
+def of_figures(figures: Sequence[Figure]) -> Sheet:
+    """Return the figures that are not headlines."""
+    rows = [
+        [Cell(figure.label, note=figure.note), Cell(quantity(figure))]
+        for figure in figures
+        if not figure.headline
+    ]
+    grid = Grid([], [False, False], rows, 2 if len(rows) > 3 else 1)
+    return Sheet("Other figures", [grid] if rows else [])
 
 
 def of_settings(title: str, settings: Sequence[Input]) -> Sheet:
@@ -75,7 +98,7 @@ def of_items(title: str, items: Sequence[Model], file: str) -> Sheet:
             each.key: each
             for each in inputs(type(item), item.model_dump(mode="json"), item.to_data())
         }
-        for item in items[:MOST_ROWS]
+        for item in _first(items)
     ]
     ids = [item.pop("id").value if "id" in item else "Value" for item in shown]
     if len(shown) <= _SIDE_BY_SIDE:
@@ -89,8 +112,12 @@ def of_items(title: str, items: Sequence[Model], file: str) -> Sheet:
         for id, item in zip(ids, shown, strict=True)
     ]
     numeric = [False, *(bool(setting.unit) for setting in varying)]
-    grids = [*_fitted(columns, numeric, rows), _upright(["Same for all of these"], [same])]
+    grids = [*_fitted(columns, numeric, rows), _upright(["All of these"], [same])]
     return Sheet(title, grids, len(shown), len(items), file)
+
+
+def _first(rows: Sequence[T]) -> Sequence[T]:
+    return rows if len(rows) <= MOST_ROWS else rows[:_FIRST_ROWS]
 
 
 def _settings(items: Sequence[dict[str, Input]]) -> dict[str, Input]:
@@ -103,27 +130,39 @@ def _cell(setting: Input | None) -> Cell:
 
 
 def _upright(headings: Sequence[str], items: Sequence[dict[str, Input]]) -> Grid:
-    columns = [Column("", "Setting"), *(Column("", h) for h in headings), Column("", "Unit")]
+    columns = [Column("", "Setting"), *(Column("", heading) for heading in headings)]
     rows = [
-        [Cell(each.label, key=key), *(_cell(item.get(key)) for item in items), Cell(each.unit)]
+        [
+            Cell(with_unit(each.label, each.unit), key="" if key == each.label else key),
+            *(_cell(item.get(key)) for item in items),
+        ]
         for key, each in _settings(items).items()
     ]
-    return Grid(columns, [False] * len(columns), rows)
+    short = len(items) == 1 and all(len(row[1].text) <= 40 for row in rows)
+    return Grid(columns, [False] * len(columns), rows, 2 if short and len(rows) > 3 else 1)
 
 
 def _fitted(
     columns: Sequence[Column], numeric: Sequence[bool], rows: Sequence[Sequence[Cell]]
 ) -> list[Grid]:
-    """Cut a table that is too wide into parts, each led by its first column."""
-    widths = [
-        3
-        + max(*map(len, f"{c.label} {c.unit} .".split()), *(min(len(r[n].text), 20) for r in rows))
-        for n, c in enumerate(columns)
-    ]
-    count = -(-sum(widths[1:]) // (_LINE_CHARACTERS - widths[0])) or 1
+    """Fold a narrow table, and cut one that is too wide into parts that share a first column."""
+
+    def width(n: int) -> int:
+        heading = max(map(len, f"{columns[n].label} ({columns[n].unit})".split()))
+        return 3 + max(heading, *(min(len(row[n].text), 24) for row in rows))
+
+    total = sum(map(width, range(len(columns))))
+    if total <= _LINE_CHARACTERS:
+        folds = min(_LINE_CHARACTERS // (total + 8), len(rows) // 5, 4)
+        return [Grid(columns, numeric, rows, max(folds, 1))]
+    if len({row[0].text for row in rows}) < len(rows):
+        columns, numeric = [Column("", "Row"), *columns], [False, *numeric]
+        rows = [[Cell(str(number)), *row] for number, row in enumerate(rows, start=1)]
+    lead, *widths = map(width, range(len(columns)))
+    count = -(-sum(widths) // max(_LINE_CHARACTERS - lead, 40))
     parts: list[list[int]] = [[0] for _ in range(count)]
-    for n in range(1, len(columns)):
-        parts[int((sum(widths[1:n]) + widths[n] / 2) * count / sum(widths[1:]))].append(n)
+    for n, each in enumerate(widths):
+        parts[int((sum(widths[:n]) + each / 2) * count / sum(widths))].append(n + 1)
     return [
         Grid([columns[n] for n in p], [numeric[n] for n in p], [[r[n] for n in p] for r in rows])
         for p in parts
