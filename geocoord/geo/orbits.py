@@ -212,7 +212,7 @@ def walker(
     """
     if not (planes >= 1 and satellites >= 1 and satellites % planes == 0):
         raise ValueError(f"satellites ({satellites}) must be a multiple of planes ({planes})")
-    if not 0 <= phasing < planes:
+    if planes > 1 and not 0 <= phasing < planes:
         raise ValueError(f"phasing must be from 0 to {planes - 1}, one less than planes")
     if not 100 <= altitude_km <= 100_000:
         raise ValueError("altitude_km must be from 100 to 100 000")

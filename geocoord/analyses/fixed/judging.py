@@ -15,6 +15,7 @@ from geocoord.geo import geodesy
 from geocoord.study.errors import InputError
 from geocoord.study.methods.fixed_links import LinkByLink
 
+_SKY_STEP_DEG, _GROUND_STEP_DEG = 5.0, 30.0
 _SEVERITY = {"pass": 0, "info": 0, "consult": 1, "fail": 2}
 _Settings = TypeVar("_Settings", bound=LinkByLink)
 
@@ -108,7 +109,10 @@ def routes(run: Run, judged: Sequence[_Judged]) -> dict[str, list[_Judged]]:
 
 def turned(run: Run, settings: LinkByLink, exposure: Exposure) -> list[Exposure]:
     """Return a link's exposure on each azimuth, in order from north; none if it has no azimuth."""
-    hops = exposure.hop.all_round(0 if exposure.table else settings.azimuth_step_deg)
+    step_deg = settings.azimuth_step_deg
+    if step_deg is None:
+        step_deg = _SKY_STEP_DEG if run.flight else _GROUND_STEP_DEG
+    hops = exposure.hop.all_round(0 if exposure.table else step_deg)
     if len(hops) == 1:
         return []
     # The same step as the main run, so that the curve passes through the link's own result.

@@ -112,7 +112,7 @@ def detail_charts(
         [_curve(name, each.level_db(_CHART_PERCENTS)) for name, each in _ratios(exposure).items()],
         [Mark(label, x=level_db) for label, level_db in thresholds_db.items()],
     )
-    if not exposure.new or exposure.new.mean == 0:
+    if not exposure.new or np.ptp(exposure.new.ratio) <= 1e-6 * exposure.new.mean:  # steady
         return [ratios]
     interference = Chart(
         "interference",

@@ -85,7 +85,7 @@ class Histogram:
         Each step of `coarsen` doubles the width of the bins.
         """
         bins = np.zeros((BINS, 2))
-        _add_pairs(bins, self.ratio, self.share, other.ratio, other.share, coarsen)
+        _add_pairs(bins, self.ratio, self.share, other.ratio, other.share, coarsen, other is self)
         return Histogram.from_bins(bins)
 
 
@@ -107,10 +107,21 @@ def _add_weighted(bins: Floats, ratio: Floats, weight: Floats, coarsen: int) -> 
 
 @njit(cache=True)
 def _add_pairs(
-    bins: Floats, first: Floats, first_share: Floats, second: Floats, share: Floats, coarsen: int
+    bins: Floats,
+    first: Floats,
+    first_share: Floats,
+    second: Floats,
+    share: Floats,
+    coarsen: int,
+    alike: bool,
 ) -> None:
     for i in range(first.size):
-        _add_weighted(bins, first[i] + second, first_share[i] * share, coarsen)
+        # When both are alike, a pair stands for its mirror image too, which halves the work.
+        start = i if alike else 0
+        weight = first_share[i] * share[start:]
+        if alike:
+            weight[0] /= 2
+        _add_weighted(bins, first[i] + second[start:], weight, coarsen)
 
 
 @njit(cache=True)

@@ -1,4 +1,4 @@
-"""Multipath fading and enhancement on a line-of-sight hop: Rec. ITU-R P.530, §2.3.
+"""Multipath fading and enhancement on a line-of-sight hop: Rec. ITU-R P.530-17, §2.3.
 
 Percentages are of the average worst month, unless a conversion to the year is given.
 """
@@ -42,36 +42,6 @@ def occurrence_percent(
     return (
         geoclimatic * d_km**3.4 * (1 + slope_mrad) ** -1.03 * f_ghz**0.8 * 10 ** (-76e-5 * lower_m)
     )
-
-
-def occurrence_percent_18(
-    *,
-    distance_km: ArrayLike,
-    frequency_mhz: ArrayLike,
-    tx_altitude_m: ArrayLike,
-    rx_altitude_m: ArrayLike,
-    mean_ground_m: ArrayLike,
-    geoclimatic_factor: ArrayLike,
-    dn75: ArrayLike,
-) -> Floats:
-    """Return p0 by P.530-18, §2.3.1, given K and dN75 from the ITU's maps."""
-    d_km, f_ghz = positive("distance_km", distance_km), _ghz(frequency_mhz)
-    slope_mrad, lower_m = _slope_and_lower(d_km, tx_altitude_m, rx_altitude_m)
-    gradient = within("dn75", dn75, 0, 1e4)
-    middle_m = np.add(tx_altitude_m, rx_altitude_m) / 2
-    clearance_m = middle_m - d_km**2 / 102 - finite("mean_ground_m", mean_ground_m)
-    subrefraction = np.minimum(
-        (gradient / 50) ** 1.8 * np.exp(-clearance_m / (2.5 * np.sqrt(d_km))),
-        gradient * d_km**1.5 * np.sqrt(f_ghz) / 24730,
-    )
-    exponent = (
-        -0.376 * np.tanh((clearance_m - 147) / 125)
-        - 0.334 * slope_mrad**0.39
-        - 0.00027 * lower_m
-        + 17.85 * subrefraction
-    )
-    geoclimatic = positive("geoclimatic_factor", geoclimatic_factor)
-    return geoclimatic * d_km**3.51 * (f_ghz**2 + 13) ** 0.447 * 10**exponent
 
 
 def year_conversion_db(

@@ -12,7 +12,7 @@ from geocoord.study.propagation import P452ByDefault
 _INTERFERERS = ("constellation", "mes_population")
 
 
-def azimuth_step(default: float, help: str) -> Any:
+def azimuth_step(default: float | None, help: str) -> Any:
     """Declare the step in which a receive antenna is turned."""
     return setting(default, "Azimuth step", help, unit="°", ge=0, le=180, advanced=True)
 
@@ -103,8 +103,8 @@ class FixedLinkAnalysis(Analysis):
 
     @field_validator("azimuth_step_deg", check_fields=False)
     @classmethod
-    def _not_too_fine(cls, step_deg: float) -> float:
-        if 0 < step_deg < 0.25:
+    def _not_too_fine(cls, step_deg: float | None) -> float | None:
+        if step_deg and step_deg < 0.25:
             raise ValueError("must be at least 0.25°, or 0 to leave the antenna as it is")
         return step_deg
 
@@ -136,8 +136,10 @@ class LinkByLink(FixedLinkAnalysis):
         file=(".csv", ".txt"),
         advanced=True,
     )
-    azimuth_step_deg: float = azimuth_step(
-        5.0, "For the chart of the worst link against its pointing; 0 leaves it out."
+    azimuth_step_deg: float | None = azimuth_step(
+        None,
+        "For the chart of the worst link against its pointing; 0 leaves it out. When empty, it "
+        "is 5° for satellites and 30° for terminals.",
     )
 
 
