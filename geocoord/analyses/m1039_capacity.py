@@ -64,7 +64,7 @@ def run(settings: Capacity, scene: Scene) -> Result:
     """Find the largest land mobile population that leaves the channels needed."""
     uplink = _uplink(settings)
     shape, stations_km = _sites(settings, scene)
-    seconds = np.arange(settings.steps) * (3600 * settings.duration_h / settings.steps)
+    seconds = np.linspace(0, 3600 * settings.duration_h, settings.steps, endpoint=False)
     fleet, warnings = _fleet(settings, scene, seconds)
     positions_km, velocities_km_s = fleet.states(fleet.epoch, seconds)
     fill = partial(
@@ -225,6 +225,8 @@ def _verdict(settings: Capacity, limit: int, is_bound: bool, mean_clear: float) 
         f"{'At least' if is_bound else 'Up to'} {_in_thousands(limit):,} land mobile stations at "
         f"{settings.load_erlang:g} E can share the band."
     )
+    if not limit:
+        text = f"Even one station at {settings.load_erlang:g} E leaves too few channels clear."
     if settings.station_count is None:
         return Verdict("info", text, criterion)
     text += f" With {settings.station_count:,}, a mean of {mean_clear:.1f} channels is clear."

@@ -128,7 +128,7 @@ def _same_names(settings: Dcaas, model: Any) -> dict[str, Any]:
 
 
 def _system(settings: Dcaas) -> dcaas.System:
-    derived = {
+    derived: dict[str, Any] = {
         "band_khz": 1000 * settings.band_mhz,
         "uplink_khz": settings.uplink_khz or channels.uplink_khz(settings.data_rate_kbps),
         "lms_mask": m1039_shared.own_mask(settings.lms_mask),
@@ -284,8 +284,8 @@ def _picture(settings: Dcaas, log: dcaas.Log) -> Heatmap:
         Axis("Mobile channel", "MHz"),
         (np.arange(len(log.picture)) * dcaas.FRAME_S).tolist(),
         (_lower_edge_mhz(settings) + slots * settings.channel_khz / 1000).round(6).tolist(),
-        log.picture[:, slots].T,
-        categories=[("Idle", "info"), ("Mobile", "consult"), ("MES", "pass"), ("Both", "fail")],
+        np.where(log.picture > 0, log.picture - 1.0, np.nan)[:, slots].T,
+        categories=[("Mobile", "info"), ("MES", "consult"), ("Both", "fail")],
         note="The start of the first run. An interstitial burst marks both its neighbours.",
     )
 

@@ -35,8 +35,8 @@ class Land:
         """Return the density on the sphere of what is even on the ellipsoid."""
         lat_deg, lon_deg = to_degrees(positions)
         e2 = geodesy.ECCENTRICITY_SQUARED
-        stretch = (geodesy.EQUATORIAL_RADIUS_KM / EARTH_RADIUS_KM) ** 2 * (1 - e2)
-        stretch /= (1 - e2 * positions[:, 2] ** 2) ** 2
+        at_equator = (geodesy.EQUATORIAL_RADIUS_KM / EARTH_RADIUS_KM) ** 2 * (1 - e2)
+        stretch = at_equator / (1 - e2 * positions[:, 2] ** 2) ** 2
         shapely.prepare(self.shape)
         return shapely.contains_xy(self.shape, lon_deg, lat_deg) * stretch / self.area_km2
 
@@ -70,6 +70,6 @@ def mask_table(title: str, mask: Mask, points: Sequence[Sequence[float]]) -> Tab
     columns = [Column("offset_khz", "Offset", "kHz"), Column("level_db", "Level", "dB")]
     if points:
         return Table("mask", title, columns, points)
-    offsets = np.array([0, *np.geomspace(mask.reach_khz / 100, mask.reach_khz, 30)]).round(3)
+    offsets = np.array([0, *np.geomspace(mask.reach_khz / 80, mask.reach_khz, 18)]).round(3)
     rows = np.column_stack([offsets, mask.level_db(offsets).round(2) + 0.0]).tolist()
     return Table("mask", title, columns, rows, "Points on our default; it is not the ITU's.")

@@ -1,7 +1,7 @@
 """MES into land mobile receivers, over a real population: M.1039 Annex 3 §2."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -10,6 +10,7 @@ import shapely
 
 from geocoord.analyses import m1039_shared, sources
 from geocoord.analyses.coordination import miss_rate_of
+from geocoord.analyses.m1039_places import Victims, crowd_of, victims_of
 from geocoord.analyses.m1039_risk_map import risk_map
 from geocoord.analyses.result import (
     Axis,
@@ -32,14 +33,10 @@ from geocoord.analyses.scene import Scene
 from geocoord.core import sm1751
 from geocoord.core.checks import Floats
 from geocoord.core.m1039 import channels, published
-from geocoord.core.m1039.crowds import Clusters, Crowd, uniform_beam
 from geocoord.core.m1039.interference import MOST_ACTIVE_MES, Case, Interference, simulate
-from geocoord.core.m1039.trials import Sites
 from geocoord.geo import shapes
-from geocoord.geo.population import Population
 from geocoord.study.earth_stations import MesPopulation
 from geocoord.study.errors import InputError
-from geocoord.study.land_mobile import BaseStation
 from geocoord.study.methods.m1039_simulation import Simulation
 
 _EQUATIONS = (
@@ -67,25 +64,13 @@ _MASK = (
 )
 
 
-@dataclass(frozen=True)
-class _Victims:
-    """The mobile transmitters. `lat_deg` is None for one that is nowhere in particular."""
-
-    names: Sequence[str]
-    lat_deg: Floats | None
-    lon_deg: Floats | None
-    sites: Sites
-    assumption: str
-    warnings: Sequence[str] = ()
-
-
 def run(settings: Simulation, scene: Scene) -> Result:
     """Simulate the population against the victims."""
     population = scene.item("mes_population", settings.interferer)
     spread = sources.spread_of(scene, population)
     case = _case(settings, population)
-    crowd, placing = _crowd(settings, population, spread)
-    victims = _victims(settings, scene, population, spread)
+    crowd, placing = crowd_of(settings, population, spread)
+    victims = victims_of(settings, scene, population, spread)
     miss_rate = miss_rate_of(scene, settings.miss_rate, settings.miss_rate_from)
 
     trial = partial(
@@ -103,6 +88,11 @@ def run(settings: Simulation, scene: Scene) -> Result:
     by_site, layers = _by_site(settings, victims, found, miss_rate)
     tables = [by_site, losses, m1039_shared.mask_table("MES mask", case.mask, settings.mes_mask)]
     warnings = [*victims.warnings, *found.warnings]
+    if settings.miss_rate_from:
+        warnings += [
+            f"Miss rate from '{settings.miss_rate_from}': {warning}"
+            for warning in scene.result(settings.miss_rate_from).warnings
+        ]
     if settings.sweep:
         table, more = _sweep(scene, settings, case, trial, clustered=spread.people is not None)
         tables.insert(0, table)
@@ -180,107 +170,6 @@ def _case(settings: Simulation, population: MesPopulation) -> Case:
     )
 
 
-def _crowd(
-    settings: Simulation, population: MesPopulation, spread: sources.Spread
-) -> tuple[Crowd, str]:
-    """Return where the MES are, and a sentence that says so."""
-    if (people := spread.people) is not None:
-        radius_km = settings.cluster_radius_km
-        clusters = Clusters(
-            lat_deg=people.lat_deg,
-            lon_deg=people.lon_deg,
-            weight=people.weight,
-            radius_km=radius_km,
-        )
-        return clusters, (
-            f"[ours] MES follow {len(people):,} weighted places, each spread over a disc of "
-            f"radius {radius_km:g} km that may reach over a coast or the edge of the area."
-        )
-    if spread.shape is not None:
-        ground = m1039_shared.land_of(spread.shape, f"mes_population '{population.id}'")
-        return ground, f"MES are spread evenly over {format_value(ground.area_km2)} km² of land."
-    return uniform_beam(spread.area_km2), (
-        "[ours] No service area is on the map: each victim stands at the centre of a circle of "
-        f"{format_value(spread.area_km2)} km² over which the MES are spread evenly."
-    )
-
-
-def _victims(
-    settings: Simulation, scene: Scene, population: MesPopulation, spread: sources.Spread
-) -> _Victims:
-    on_map = spread.shape is not None or spread.people is not None
-    if settings.victims_at == "stations" or (
-        settings.victims_at == "auto" and scene.select("base_station", settings.victims)
-    ):
-        stations = scene.require("base_station", settings.victims)
-        return _round_stations(settings, population, stations, on_map)
-    if settings.victims_at == "auto" and not on_map:
-        site = Sites.at(lat_deg=0, lon_deg=0, coverage_km=settings.coverage_km)
-        return _Victims(["centre of the beam"], None, None, site, "There is one victim system.")
-    if spread.shape is None:
-        raise InputError(
-            f"mes_population '{population.id}' has no area in which to find cities: "
-            "give it one, or add base stations as the victims"
-        )
-    cities = Population.bundled().within(spread.shape).largest(settings.cities)
-    if cities.names is None or not len(cities):
-        raise InputError(
-            f"the area of mes_population '{population.id}' holds no town to be a victim: "
-            "widen it, or add base stations as the victims"
-        )
-    few = f"The area holds only {len(cities)} of the {settings.cities} cities asked for."
-    return _Victims(
-        cities.names.tolist(),
-        cities.lat_deg,
-        cities.lon_deg,
-        Sites.at(lat_deg=cities.lat_deg, lon_deg=cities.lon_deg, coverage_km=settings.coverage_km),
-        f"The mobile transmitter is in one of the {len(cities)} largest cities, with equal "
-        "chance. [ours] Places within 25 km of a larger one are passed over.",
-        [few] if len(cities) < settings.cities else [],
-    )
-
-
-def _round_stations(
-    settings: Simulation, population: MesPopulation, stations: Sequence[BaseStation], on_map: bool
-) -> _Victims:
-    lat_deg, lon_deg, height_m, gain_dbi = np.array(
-        [
-            (s.lat_deg, s.lon_deg, s.mobile.height_m, s.mobile.gain_dbi - s.mobile.feeder_loss_db)
-            for s in stations
-        ]
-    ).T
-    sites = Sites.at(
-        lat_deg=lat_deg * on_map,
-        lon_deg=lon_deg * on_map,
-        coverage_km=settings.coverage_km,
-        gain_db=20 * np.log10(height_m / settings.receiver_height_m)
-        + (gain_dbi - settings.receiver_gain_dbi),
-    )
-    faults = {
-        f"Its channel width is not the {settings.channel_khz:g} kHz that was simulated.": [
-            s.channel_khz != settings.channel_khz for s in stations
-        ],
-        "Its frequency is outside the 20 to 1000 MHz of eq. (31).": [
-            not 20 <= s.frequency_mhz <= 1000 for s in stations
-        ],
-        "Its mobiles' height is outside the range of eq. (31), and was used as it is.": (
-            (height_m < 1) | (height_m * population.height_m > 300)
-        ),
-    }
-    warnings = sources.merge_warnings(
-        [(stations[row].id, text) for text, rows in faults.items() for row in np.flatnonzero(rows)]
-    )
-    return _Victims(
-        [s.id for s in stations],
-        lat_deg,
-        lon_deg,
-        sites,
-        "[ours] The victim is a mobile of one of the base stations, with equal chance, and has "
-        "that station's mobile height and gain. Its channel is drawn from the plan.",
-        [*sources.band_warnings(population, stations), *warnings],
-    )
-
-
 def _hours_between(probability: float) -> float:
     return channels.TRIAL_S / probability / 3600
 
@@ -300,7 +189,7 @@ def _verdict(settings: Simulation, found: Interference, miss_rate: float, sites:
             f"The probability of interference is {probability:.2e}: one event every "
             f"{_in_words(_hours_between(probability))} of continuous use."
         )
-        if len(sites.rows) > 1:
+        if _one_site_stands_out(found):
             text += f" It is greatest at {sites.rows[0][0]}."
     else:
         text = f"No interference was seen; its probability is below {upper:.2e} (95 % confidence)."
@@ -316,6 +205,14 @@ def _verdict(settings: Simulation, found: Interference, miss_rate: float, sites:
     return Verdict(status, text, f"A probability of at most {limit:g}, averaged over the sites")
 
 
+def _one_site_stands_out(found: Interference) -> bool:
+    """Whether the worst site leads the next by more than chance would explain."""
+    if len(found.site_probability) < 2:
+        return False
+    pair = np.argsort(np.nan_to_num(found.site_probability))[-2:]
+    return bool(np.diff(found.site_probability[pair])[0] > 2 * np.hypot(*found.site_error[pair]))
+
+
 def _figures(
     settings: Simulation, found: Interference, miss_rate: float, losses: Table
 ) -> list[Figure]:
@@ -324,6 +221,7 @@ def _figures(
     probability = miss_rate * found.probability
     hours = _hours_between(probability if seen else upper)
     at_load, about = hours / settings.load_erlang, "" if seen else "at least "
+    loaded = f"Between events at {settings.load_erlang:g} E"
     known = [loss for *_, loss in losses.rows if isinstance(loss, float)]
     return [
         Figure(
@@ -336,15 +234,10 @@ def _figures(
         Figure("probability_lower", "Lower 95 % limit", lower if seen else None),
         Figure("probability_upper", "Upper 95 % limit", upper, headline=not seen),
         Figure("standard_error", "Standard error", miss_rate * found.standard_error or None),
-        Figure("between_events_h", "Between events", hours, "h", about + _in_words(hours), True),
-        Figure(
-            "between_events_at_load_h",
-            f"Between events at {settings.load_erlang:g} E",
-            at_load,
-            "h",
-            about + _in_words(at_load),
-            headline=True,
-        ),
+        Figure("between_events", "Between events", about + _in_words(hours), headline=True),
+        Figure("between_events_at_load", loaded, about + _in_words(at_load), headline=True),
+        Figure("between_events_h", "Between events", hours, "h", about.strip()),
+        Figure("between_events_at_load_h", loaded, at_load, "h", about.strip()),
         Figure("miss_rate", "Miss rate of channel avoidance", miss_rate),
         Figure(
             "probability_without_avoidance",
@@ -392,25 +285,22 @@ def _margin_losses(settings: Simulation, found: Interference, cni_below: Floats)
 
 
 def _distribution(case: Case, found: Interference, cni_below: Floats) -> Chart:
-    shown = found.level_db >= case.protection_ratio_db - 40
+    def curve(below: Floats) -> tuple[Floats, Floats]:
+        shown = (found.level_db >= case.protection_ratio_db - 40) & (below > 0)
+        return found.level_db[shown], below[shown]
+
     return Chart(
         "distribution",
         "Distribution of C/(N+I)",
         Axis("Level", "dB"),
         Axis("Probability of being below", log=True),
-        [
-            Series(label, found.level_db[shown & (below > 0)], below[shown & (below > 0)], style)
-            for label, below, style in (
-                ("C/(N+I)", cni_below, "line"),
-                ("C/N", found.cn_below, "dashed"),
-            )
-        ],
+        [Series("C/(N+I)", *curve(cni_below)), Series("C/N", *curve(found.cn_below), "dashed")],
         [Mark("Protection ratio", x=case.protection_ratio_db)],
     )
 
 
 def _by_site(
-    settings: Simulation, victims: _Victims, found: Interference, miss_rate: float
+    settings: Simulation, victims: Victims, found: Interference, miss_rate: float
 ) -> tuple[Table, list[Layer]]:
     """Return the sites ranked by their own probability, and on the map."""
     risk = miss_rate * np.nan_to_num(found.site_probability)
@@ -498,4 +388,9 @@ def _sweep(
         "Without channel avoidance, with the bandwidths and powers of Tables 2 and 3 and our "
         "default masks. The published values are for the contiguous USA."
     )
+    if clustered:
+        note += (
+            " The clustered ones are only about 3.5 times the uniform; a population of real "
+            "towns is far denser round the cities than that."
+        )
     return Table("sweep", "All plans and rates", columns, rows, note), warnings

@@ -188,7 +188,7 @@ def test_the_scanner_hears_the_base_stations_in_its_footprint(run):
     assert "uhf: Its frequency is outside the band" in result.warnings[0]
     assert result.figure("miss_rate").note == "an upper bound"
     picture = result.charts[0]
-    assert [picture.y_values[row] for row in np.flatnonzero((picture.values == 1).any(1))] == [
+    assert [picture.y_values[row] for row in np.flatnonzero((picture.values == 0).any(1))] == [
         148.5
     ]
 

@@ -162,7 +162,7 @@ def test_warnings_of_an_unmet_error_and_of_short_paths():
         {"receiver_spread": "edge"},
         {"noise_bandwidth_khz": -1},
         {"time_percent": 90},
-        {"band_khz": 30},
+        {"band_khz": np.inf},
         {"coverage_km": 0},
         {"estimator": "quick"},
     ],

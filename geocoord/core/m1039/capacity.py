@@ -196,7 +196,10 @@ def occupancy(
         )
     needed = math.ceil((math.sqrt(at_least_active) + 3) ** 2) + 1
     if needed > MOST_ACTIVE:
-        raise ValueError(f"no more than about {MOST_ACTIVE:,} stations can be on the air at once")
+        raise ValueError(
+            f"the simulation holds about {MOST_ACTIVE:,} stations on the air at once; "
+            "lower the number of stations or their load"
+        )
 
     def run(active: int, stride: int, mapper: Mapper) -> Occupancy | None:
         steps = np.arange(0, positions_km.shape[1], stride)

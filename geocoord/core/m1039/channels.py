@@ -39,7 +39,7 @@ def channel_count(*, band_khz: float, spacing_khz: float) -> int:
     if not 2 <= count <= MOST_CHANNELS:
         raise ValueError(
             f"a band of {band_khz:g} kHz holds {count} channels of {spacing_khz:g} kHz; "
-            f"set band_khz so that it holds from 2 to {MOST_CHANNELS}"
+            f"change the band's width so that it holds from 2 to {MOST_CHANNELS}"
         )
     return count
 

@@ -211,7 +211,8 @@ def _run(
 ) -> Log:
     rng = np.random.default_rng([seed, run])
     if carrier_khz is None:
-        carrier_khz = rng.integers(system.mobile_channels, size=len(eirp_w)) * system.channel_khz
+        slot = rng.integers(system.mobile_channels, size=len(eirp_w))
+        carrier_khz = slot.astype(np.float64) * system.channel_khz
     settle_s = 3 * scanner.memory_s
     calls = traffic.draw(
         carrier_khz=carrier_khz, eirp_w=eirp_w, duration_s=settle_s + duration_s, rng=rng
@@ -311,11 +312,11 @@ class _Satellite:
         if self.reserve is None and (len(dropped) or not held.all()):
             vacancies = int(np.sum(~held) + (len(dropped) if now_s == self.scanned_s else 0))
             self.reserve = self._best(vacancies + self.system.reserve_channels)
-        for receiver in dropped:
+        for receiver in dropped.tolist():
             errors = ACCESS_ERRORS if self.is_access[receiver] else MESSAGE_ERRORS
             reason = SCAN if busy[receiver] else errors if errored[receiver] else DWELL
             self._leave(receiver, now_s, reason)
-        for receiver in np.flatnonzero(self.tuned < 0):
+        for receiver in np.flatnonzero(self.tuned < 0).tolist():
             if self.reserve:
                 self.tuned[receiver], self.tuned_at_s[receiver] = self.reserve.pop(0), now_s
 

@@ -23,7 +23,7 @@ Mapper = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 
 BOLTZMANN_J_K = 1.38e-23
 BEAM_AREA_KM2 = 12e6
-PIECE_TRIALS = 512 * GROUP
+PIECE_TRIALS = 256 * GROUP
 MOST_ACTIVE_MES = 10_000
 
 # C/(N+I) less the protection ratio. The steps shrink towards zero, where the curve has a cusp.
@@ -34,6 +34,7 @@ _SPREAD_POWERS = {"area": 0.5, "radius": 1.0}
 _FEWEST_EVENTS = 20
 _COST_OF_A_PLAIN_TRIAL = 30
 _TRIALS_PER_SITE = 400
+_EVEN_SITES = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -192,6 +193,7 @@ class _Job:
     sites: Sites
     estimator: str
     seed: int
+    site_chance: Floats
 
 
 def lms_interference(
@@ -272,7 +274,7 @@ def simulate(
         raise ValueError(f'estimator must be "fast" or "literal", not {estimator!r}')
     positive("relative_error", relative_error)
     positive("max_trials", max_trials)
-    job = _Job(case, crowd, sites, estimator, seed)
+    job = _Job(case, crowd, sites, estimator, seed, np.full(len(sites), 1 / len(sites)))
     most = math.ceil(max_trials / PIECE_TRIALS)
     tally = _run(job, most, relative_error, mapper)
     if estimator == "fast" and not (tally.events and _steering_pays(tally)):
@@ -285,6 +287,8 @@ def simulate(
 def _run(job: _Job, most: int, relative_error: float, mapper: Mapper) -> _Tally:
     """Add pieces until the error is reached, or `most` are done, or steering proves useless."""
     tally, done = _run_piece(job, 0), 1
+    if job.estimator == "fast" and tally.events:
+        job = replace(job, site_chance=_site_chances(tally))
     fewest = math.ceil(len(job.sites) * _TRIALS_PER_SITE / PIECE_TRIALS)
     while (wanted := min(max(_pieces_needed(tally, done, relative_error), fewest), most)) > done:
         if job.estimator == "fast" and not (_steering_pays(tally) and (tally.events or done < 8)):
@@ -292,6 +296,13 @@ def _run(job: _Job, most: int, relative_error: float, mapper: Mapper) -> _Tally:
         tally = sum(mapper(partial(_run_piece, job), list(range(done, wanted))), tally)
         done = wanted
     return tally
+
+
+def _site_chances(pilot: _Tally) -> Floats:
+    """Send most later trials to the sites in proportion to their root mean square score."""
+    count, _, squares = pilot.by_site
+    size = np.sqrt(squares / np.maximum(count, 1))
+    return (1 - _EVEN_SITES) * size / size.sum() + _EVEN_SITES / len(size)
 
 
 def _steering_pays(tally: _Tally) -> bool:
@@ -310,15 +321,20 @@ def _pieces_needed(tally: _Tally, done: int, relative_error: float) -> int:
     """Return the total that should reach the error, trusting an estimate only so far."""
     if tally.events < _FEWEST_EVENTS:
         return 2 * done
-    return min(math.ceil(done * (tally.error / tally.mean / relative_error) ** 2), 8 * done)
+    return min(math.ceil(done * (tally.error / tally.mean / relative_error) ** 2), 3 * done)
 
 
 def _run_piece(job: _Job, piece: int) -> _Tally:
     fast = job.estimator == "fast"
     rng = np.random.default_rng([job.seed, fast, piece])
-    site = rng.integers(len(job.sites), size=PIECE_TRIALS)
+    site = rng.choice(len(job.sites), size=PIECE_TRIALS, p=job.site_chance)
     run = weighted_trials if fast else literal_trials
     trials = run(job.case.model(job.crowd), job.sites.take(site), rng)
+    by_site = np.array([np.bincount(site, trials.score**n, len(job.sites)) for n in (0, 1, 2)])
+    site_weight = 1 / (len(job.sites) * job.site_chance[site])
+    trials = trials._replace(
+        weight=trials.weight * site_weight, plain_weight=trials.plain_weight * site_weight
+    )
     score = trials.score
     groups = score.reshape(-1, GROUP if fast else 1).mean(axis=1)
     nearest_km, farthest_km = DISTANCE_RANGE_KM
@@ -331,7 +347,7 @@ def _run_piece(job: _Job, piece: int) -> _Tally:
         group_squares=float(np.sum(groups**2)),
         outside_range=np.array([score[chosen].sum() for chosen in outside]),
         worsened=_worsened(trials),
-        by_site=np.array([np.bincount(site, score**n, len(job.sites)) for n in (0, 1, 2)]),
+        by_site=by_site.astype(np.float64),
     )
 
 

@@ -26,7 +26,7 @@ from geocoord.core.propagation.m1039 import time_gain_db
 Indices = NDArray[np.intp]
 
 # Weighted trials share one draw of the other MES in groups of this size. Groups are independent.
-GROUP = 32
+GROUP = 64
 # Shares of the steered draws that are left broad, which bounds every weight.
 _BROAD_RECEIVER, _BROAD_FREQUENCY, _BROAD_PLACE = 0.15, 0.03, 0.1
 # Shares of the steered MES put evenly within the reach at which one alone would cause interference,
