@@ -104,7 +104,7 @@ class StationTable(Model):
 
 def flatten(data: Mapping[str, Any]) -> dict[str, Any]:
     """Turn ``{"antenna": {"gain_dbi": 6}}`` into ``{"antenna.gain_dbi": 6}``."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in data.items():
         if isinstance(value, dict):
             flat |= {f"{key}.{inner}": each for inner, each in flatten(value).items()}

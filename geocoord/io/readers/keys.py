@@ -20,6 +20,7 @@ _MEANINGS = {
     "bandwidth_khz": "bandwidth",
     "channel_khz": "bandwidth",
     "height_m": "height",
+    "antenna.height_m": "height",
     "power_dbw": "power",
     "power_w": "power",
     "eirp_dbw": "eirp",

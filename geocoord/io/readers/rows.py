@@ -164,7 +164,9 @@ def _unique_ids(cells: Cells, values: dict[str, list[Any]]) -> list[str]:
     stem = PurePath(sheet.source.partition(" in ")[0]).stem
     taken = set(given)
     copies: Counter[str] = Counter()
-    ids, missing, repeated = [], [], []
+    ids = []
+    missing: list[int] = []
+    repeated: list[int] = []
     for row, id in enumerate(given):
         base = id or f"{stem}-{row + 1}"
         copies[base] += 1
@@ -277,7 +279,8 @@ def _state_defaults(cells: Cells, records: dict[int, Record], defaults: Record) 
     """Say which values came from a default: in a warning if the user did not choose it."""
     sheet = cells.sheet
     counts = Counter(name for record in records.values() for name in record)
-    unchosen, chosen = [], []
+    unchosen: list[str] = []
+    chosen: list[str] = []
     for name, key in keys_of(cells.table.kind).items():
         if counts[name] == len(records) or not (name in defaults or _worth_stating(cells, key)):
             continue

@@ -96,8 +96,8 @@ def decode(
             raise InputError(
                 f"{source}, line {line}: this is not {chosen} text. Save the file as UTF-8."
             ) from None
-        text = _mostly_utf8(data, source, warnings)
-        text = text or data.decode(guess_code_page(data, source, warnings))
+        mended = _mostly_utf8(data, source, warnings)
+        text = mended or data.decode(guess_code_page(data, source, warnings))
     if found := _CONTROL.search(text):
         line = text.count("\n", 0, found.start()) + 1
         raise InputError(

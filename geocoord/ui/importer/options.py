@@ -32,7 +32,7 @@ def mapping(panel: Panel, sheet: Sheet) -> dict[str, Any]:
         for name, key in keys.items()
         if key.main or name in ("id", *found) or (key.meaning in ("lat", "lon") and not on_map)
     ]
-    lines = st.container(height=330 if len(usual) > 6 else "content", border=False)
+    lines = st.container()
     more = st.multiselect(
         "Other keys",
         [name for name in keys if name not in usual],
@@ -42,10 +42,16 @@ def mapping(panel: Panel, sheet: Sheet) -> dict[str, Any]:
         key=panel.key("more"),
     )
     chosen: dict[str, dict[str, Any]] = {"columns": {}, "units": {}, "defaults": {}}
-    for name in (*usual, *more):
+    halves: list[Any] = []
+    # Keys with neither a unit nor a default come first, two to a line.
+    for name in sorted((*usual, *more), key=lambda name: not _is_plain(keys[name])):
         automatic = found.get(name, "From its heading" if unsettled else "No column")
-        with lines:
-            values = _line(panel, keys[name], sheet, automatic)
+        if _is_plain(keys[name]):
+            halves = halves or list(lines.columns(2))
+            places = [halves.pop(0)] * 3
+        else:
+            places = list(lines.columns([4, 2, 2]))
+        values = _line(panel, keys[name], sheet, automatic, places)
         for option, value in zip(chosen.values(), values, strict=True):
             if value is not None:
                 option[name] = value
@@ -54,6 +60,7 @@ def mapping(panel: Panel, sheet: Sheet) -> dict[str, Any]:
 
 
 def filters(panel: Panel) -> dict[str, Any]:
+    """Draw the filters that need no column, and return those that are set."""
     low, high = (
         place.number_input(label, 0.0, value=None, format="%g", key=panel.key(label))
         for place, label in zip(st.columns(2), ("From, MHz", "To, MHz"), strict=True)
@@ -72,6 +79,7 @@ def filters(panel: Panel) -> dict[str, Any]:
 
 
 def status(panel: Panel, sheet: Sheet, columns: dict[str, str]) -> dict[str, Any]:
+    """Offer the statuses that the file has, if it has any."""
     statuses: list[str] = []
     with suppress(ChoiceNeeded):
         if column := map_columns(sheet, panel.kind, columns, {}).get("status"):
@@ -82,11 +90,19 @@ def status(panel: Panel, sheet: Sheet, columns: dict[str, str]) -> dict[str, Any
     return {"status": wanted} if wanted else {}
 
 
+def _is_plain(key: Key) -> bool:
+    return key.meaning in ("id", "name", "lat", "lon") or (key.helper and not key.unit)
+
+
 def _line(
-    panel: Panel, key: Key, sheet: Sheet, automatic: str
+    panel: Panel, key: Key, sheet: Sheet, automatic: str, places: list[Any]
 ) -> tuple[str | None, str | None, Any]:
-    wide, middle, narrow = st.columns([4, 2, 2])
-    same = {"placeholder": automatic, "help": f"The key {key.name}.", "key": panel.key(key.name)}
+    wide, middle, narrow = places
+    same: dict[str, Any] = {
+        "placeholder": automatic,
+        "help": f"The key {key.name}.",
+        "key": panel.key(key.name),
+    }
     if key.meaning in ("lat", "lon"):
         same["help"] += " For a split coordinate, choose its columns from left to right."
         return " + ".join(wide.multiselect(key.label, sheet.header, **same)) or None, None, None

@@ -48,6 +48,15 @@ class Panel:
             asked[error.option] = error.choices
             st.rerun(scope="fragment" if _in_fragment() else "app")
 
+    def confirmed(self, summary: str, count: int) -> bool:
+        """Say what was read, beside the button that adds it; return whether it was pressed."""
+        text, button = self.message.columns([4, 1], vertical_alignment="center")
+        text.info(plain(summary))
+        label = f"Add {count} to the study"
+        return button.button(
+            label, type="primary", disabled=not count, width="stretch", key="import.add"
+        )
+
     def reading_options(self, names: Sequence[str]) -> dict[str, Any]:
         asked = st.session_state.get(self.key("asked"), {})
         options: dict[str, Any] = {}
@@ -60,7 +69,11 @@ class Panel:
             literals = [
                 c for t in types_in(field.annotation) for c in get_args(t) if type(c) is str
             ]
-            same = {"help": notes.help, "placeholder": "From the file", "key": self.key(name)}
+            same: dict[str, Any] = {
+                "help": notes.help,
+                "placeholder": "From the file",
+                "key": self.key(name),
+            }
             if choices := literals or asked.get(name):
                 same["key"] += ".choice"
                 options[name] = place.selectbox(notes.label, choices, index=None, **same)
@@ -109,10 +122,9 @@ def _as_one_file(files: Sequence[Any], folder: Path) -> Upload:
         with zipfile.ZipFile(buffer, "w") as archive:
             for file in files:
                 archive.writestr(zipfile.ZipInfo(_plain_name(file.name)), file.getvalue())
-        name, data = (
-            f"{Path(max(files, key=lambda file: file.size).name).stem}.zip",
-            buffer.getvalue(),
-        )
+        largest = Path(max(files, key=lambda file: file.size).name)
+        name = "fcc-uls.zip" if largest.suffix.lower() == ".dat" else f"{largest.stem}.zip"
+        data = buffer.getvalue()
     return Upload(free_name(name, data, folder), data)
 
 

@@ -8,7 +8,7 @@ from geocoord.io.inputs import read_contents
 from geocoord.io.readers.keys import ends_of
 from geocoord.io.readers.opening import open_sheet
 from geocoord.io.readers.rows import StationsRead, stations_of
-from geocoord.io.readers.sheet import Sheet
+from geocoord.io.readers.sheet import Sheet, text_of
 from geocoord.io.readers.stations import area_shape
 from geocoord.io.readers.writing import left_out_csv
 from geocoord.study.errors import InputError
@@ -18,46 +18,59 @@ from geocoord.study.validation import build
 from geocoord.ui import map as offline_map
 from geocoord.ui.importer import options as choose
 from geocoord.ui.importer.panel import Panel, account
-from geocoord.ui.text import plain
 
-# The options that change how a file is split into rows, so that it must be opened again.
-_OPENING = {"kind", "layer", "crs", "header_row", "encoding", "separator", "columns"}
-_OPENING |= {"band_mhz", "each_frequency"}
+_READING = ("layer", "header_row", "encoding", "separator", "decimal", "crs", "letter_o")
 _PREVIEW_ROWS = 200
+_TABLE_HEIGHT = 250
 
 
 def show(panel: Panel) -> dict[str, list[Any]] | None:
-    columns_place, filters_place = panel.left.container(), panel.left.container()
-    options = {"file": panel.upload.name, "kind": panel.kind} | panel.reading_options(
-        ("layer", "header_row", "encoding", "separator", "decimal", "crs", "letter_o")
-    )
-    filters_place = filters_place.expander("Filters and ids")
+    """Draw the options and their outcome; return the table once the user adds it."""
+    columns_place, filters_place = panel.left.container(), panel.left.expander("Filters and ids")
+    options: dict[str, Any] = {"file": panel.upload.name, "kind": panel.kind}
+    options |= panel.reading_options(_READING)
     with filters_place:
-        options |= choose.filters(panel)
-    sheet = _sheet(panel, build(StationTable, options))
+        filters = choose.filters(panel)
+    sheet = _sheet(panel, options, filters)
     with columns_place:
         options |= choose.mapping(panel, sheet)
     with filters_place:
-        options |= choose.status(panel, sheet, options.get("columns", {}))
-    table = build(StationTable, options)
-    read = panel.kept(
-        "read", table, lambda: stations_of(sheet, table, area_shape(table.area, panel.study))
-    )
-    panel.message.info(plain(read.summary()))
+        options |= filters | choose.status(panel, sheet, options.get("columns", {}))
+    # Every widget is drawn by now, so a refusal keeps what the user has entered.
+    try:
+        table = build(StationTable, options)
+        read = panel.kept(
+            "read", table, lambda: stations_of(sheet, table, area_shape(table.area, panel.study))
+        )
+    except InputError:
+        with panel.right:
+            _first_rows(sheet)
+        raise
     with panel.right:
-        _preview(read, panel.key("left_out"))
+        _preview(read, sheet, panel.key("left_out"))
     account(read.warnings, read.notes)
     _refuse_clashes(panel, read)
-    label = f"Add {len(read.stations)} to the study"
-    if not st.button(label, type="primary", disabled=not read.stations, key="import.add"):
+    if not panel.confirmed(read.summary(), len(read.stations)):
         return None
     name = panel.save(panel.upload)
     return {"station_table": [build(StationTable, options | {"file": name})]}
 
 
-def _sheet(panel: Panel, table: StationTable) -> Sheet:
-    inputs = table.model_dump(include=_OPENING)
-    return panel.kept("sheet", inputs, lambda: open_sheet(panel.upload, table))
+def _sheet(panel: Panel, options: dict[str, Any], filters: dict[str, Any]) -> Sheet:
+    opening = dict(options)
+    # The band chooses among the frequencies of an FCC hop as the register is opened.
+    if panel.kind == "fs_link":
+        opening["each_frequency"] = filters.get("each_frequency", False)
+        if (band := filters.get("band_mhz")) and band[0] <= band[1]:
+            opening["band_mhz"] = band
+    table = build(StationTable, opening)
+    return panel.kept("sheet", table, lambda: open_sheet(panel.upload, table))
+
+
+def _first_rows(sheet: Sheet) -> None:
+    rows = sheet.rows[:_PREVIEW_ROWS]
+    cells = {title: [text_of(row[i]) for row in rows] for i, title in enumerate(sheet.header)}
+    st.dataframe(cells, hide_index=True, height=_TABLE_HEIGHT)
 
 
 def _refuse_clashes(panel: Panel, read: StationsRead) -> None:
@@ -70,7 +83,7 @@ def _refuse_clashes(panel: Panel, read: StationsRead) -> None:
             )
 
 
-def _preview(read: StationsRead, key: str) -> None:
+def _preview(read: StationsRead, sheet: Sheet, key: str) -> None:
     ends = ends_of(read.kind)
     offline_map.preview(
         [getattr(station, f"{end}lat_deg") for end in ends for station in read.stations],
@@ -79,16 +92,22 @@ def _preview(read: StationsRead, key: str) -> None:
         key="import.map",
     )
     left_out = sorted([*read.skipped, *read.filtered])
-    stations, others = st.tabs(["First stations", f"Left out ({len(left_out)})"])
+    stations, others, file = st.tabs(["First stations", f"Left out ({len(left_out)})", "The file"])
+    with file:
+        _first_rows(sheet)
     first = [station.to_data() for station in read.stations[:_PREVIEW_ROWS]]
     rows = [
         flatten({name: v for name, v in data.items() if name != "attributes"}) for data in first
     ]
-    stations.dataframe(rows, hide_index=True, height=180)
+    names = list({name: None for row in rows for name in row})
+    cells = {name: [row.get(name) for row in rows] for name in names}
+    stations.dataframe(cells, hide_index=True, height=_TABLE_HEIGHT)
     if left_out:
         reasons = {read.row_word: [each.row for each in left_out]}
         others.dataframe(
-            reasons | {"reason": [each.reason for each in left_out]}, hide_index=True, height=180
+            reasons | {"reason": [each.reason for each in left_out]},
+            hide_index=True,
+            height=_TABLE_HEIGHT,
         )
         others.download_button(
             "Download the list",

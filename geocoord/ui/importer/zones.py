@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 import shapely
-import streamlit as st
 
 from geocoord.geo import shapes
 from geocoord.io import palette
@@ -21,6 +20,7 @@ _MOST_ZONES = 200
 
 
 def show(panel: Panel) -> dict[str, list[Any]] | None:
+    """Draw the polygons and how they are grouped; return the zones once the user adds them."""
     choices = panel.left.container()
     options = panel.reading_options(("layer", "crs", "encoding"))
 
@@ -44,16 +44,20 @@ def show(panel: Panel) -> dict[str, list[Any]] | None:
         name = text_of(properties.get(column)) or Path(panel.upload.name).stem
         groups.setdefault(name, []).append(shape)
     if column:
-        wanted = choices.multiselect("Only these", groups, placeholder="All", key=panel.key(column))
+        wanted = choices.multiselect(
+            "Only these", groups, placeholder="All", key=panel.key(f"only.{column}")
+        )
         groups = {name: groups[name] for name in wanted or groups}
     if len(groups) > _MOST_ZONES:
         raise InputError(f"That makes {len(groups)} zones. Choose {_MOST_ZONES} or fewer.")
 
-    panel.message.info(f"Polygons read: {len(areas)}. Other shapes: {len(features) - len(areas)}.")
+    summary = f"Polygons read: {len(areas)}."
+    if len(areas) < len(features):
+        summary += f" Points and lines left out: {len(features) - len(areas)}."
     with panel.right:
         _preview([shape for parts in groups.values() for shape in parts])
     account(warnings, [])
-    if not st.button(f"Add {len(groups)} to the study", type="primary", key="import.add"):
+    if not panel.confirmed(summary, len(groups)):
         return None
     taken = {zone.id for zone in panel.study.zone}
     zones = []

@@ -91,6 +91,10 @@ def read_schedule(text: str, source: str, *, sites: str | None, antennas: str | 
     sheet = Sheet.from_records(source, records, numbers, row_word="line", kind="hf_terminal")
     sheet.columns = {"frequency_mhz": "frequency_khz", "power_w": "power_kw"}
     sheet.skipped = skipped
+    sheet.warnings.append(
+        f"{source}: antenna designs are kept as text and not modelled. Every terminal has the "
+        "table's default antenna, which is isotropic unless you set it."
+    )
     sheet.notes.append(
         "An HFCC schedule, with one terminal for each transmission. The bandwidth is taken as "
         "9 kHz for double sideband and 10 kHz for DRM. Days and dates are kept as text only."
