@@ -40,7 +40,7 @@ def main() -> None:
             for month in range(1, 13)
         ]
         tables[name] = np.stack(months)
-    np.savez_compressed(TARGET, **tables)
+    np.savez_compressed(TARGET, allow_pickle=False, **tables)
     print(f"wrote {TARGET.name}, {TARGET.stat().st_size // 1024} kB")
 
 

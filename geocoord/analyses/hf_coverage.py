@@ -50,7 +50,7 @@ def run(settings: HfCoverage, scene: Scene) -> Result:
             grid.raster(key, title, values[..., 0], Axis(title, unit), visible=False)
             for key, title, values, unit in others
         ]
-    size = f"{'up to ' * grid.several_hours}{area_km2 / 1e6:.3g} million km²"
+    size = grid.size(area_km2)
     answer = f"covers {size}" if features else "covers no point of the map"
     by_ground = f", or {ground_db:.1f} dB by ground wave" if settings.ground_wave else ""
     return Result(

@@ -92,7 +92,7 @@ def run(settings: HfHarm, scene: Scene) -> Result:
         layers.append(Layer("wanted", "Wanted path", "line", [hf_link.path(transmitter, receiver)]))
     countries = regions.reached(borders, harmed)
 
-    size = f"{'up to ' * grid.several_hours}{area_km2 / 1e6:.3g} million km²"
+    size = grid.size(area_km2)
     criterion = hf_slots.criterion(settings, link.required_snr_db)
     if not works:
         verdict = Verdict("info", hf_slots.never_works(bool(np.any(link.usable))), criterion)
@@ -135,7 +135,7 @@ def run(settings: HfHarm, scene: Scene) -> Result:
         layers=layers,
         rasters=[raster],
         warnings=paths.warnings,
-        countries=countries,
+        countries=regions.to_consult(borders, harmed, [grid.centre]),
     )
 
 

@@ -1,6 +1,7 @@
 """F.2119 Annex 2 for terminals on the map: one link, hour by month, against its interferers."""
 
 from collections.abc import Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -188,7 +189,7 @@ def _day_charts(
     when = f"{MONTH_NAMES[settings.months[focus[1]]]}, sunspot number {settings.ssn[focus[0]]:g}"
     lost = (outcome.hours_without > outcome.hours_with).any()
     note = f"The month with the most hours {'lost' if lost else 'of service'}."
-    style = "line" if len(hours) > 1 else "points"
+    style: Literal["line", "points"] = "line" if len(hours) > 1 else "points"
     # Far from the MUF the ratio falls by hundreds of dB, which would flatten the rest.
     floor_db = link.required_snr_db - 60
     curves = [("SNR", outcome.snr_db[focus]), ("SNIR", outcome.snir_db[focus])]

@@ -12,7 +12,17 @@ from geocoord.analyses import regions
 from geocoord.analyses.hf_ends import Floats
 from geocoord.analyses.hf_paths import Paths
 from geocoord.analyses.hf_slots import MONTH_NAMES
-from geocoord.analyses.result import Axis, Chart, Column, Feature, Layer, Raster, Series, Table
+from geocoord.analyses.result import (
+    Axis,
+    Chart,
+    Column,
+    Feature,
+    Layer,
+    Raster,
+    Series,
+    Table,
+    format_value,
+)
 from geocoord.analyses.scene import Scene
 from geocoord.core.propagation import p533
 from geocoord.geo import geodesy, shapes
@@ -57,10 +67,16 @@ class Grid:
     def when(self, hour: int | None = None) -> str:
         """Say in words what time the map, or one of its hours, is for."""
         hours = self.settings.hours_utc if hour is None else (hour,)
-        clock = f"{hours[0]:02d} UTC" if len(hours) == 1 else f"{len(hours)} hours of the day"
+        clock = f"{hours[0]:02d} UTC" if len(hours) == 1 else f"one of {len(hours)} hours"
         return (
             f"{clock} in {MONTH_NAMES[self.settings.month]}, sunspot number {self.settings.ssn:g}"
         )
+
+    def size(self, area_km2: float) -> str:
+        """Say in words how large the largest hour's region is."""
+        rounded = float(f"{area_km2:.3g}")
+        number = f"{rounded / 1e6:g} million" if rounded >= 1e6 else format_value(rounded)
+        return f"{'as much as ' * self.several_hours}{number} km²"
 
     def _time(self, hour: int) -> dict[str, str]:
         # Predictions are for a month of any year; the slider needs a date.

@@ -158,7 +158,8 @@ class Paths:
             )
         tx_pattern = self.pattern(tx.terminal, frequency_mhz)
         rx_pattern = self.pattern(rx.terminal, frequency_mhz, receiving=True)
-        starts = (np.broadcast_to(each, near.shape)[near] for each in (tx.lat_deg, tx.lon_deg))
+        lat_deg, lon_deg = (np.broadcast_to(a, near.shape)[near] for a in (tx.lat_deg, tx.lon_deg))
+        profiles = self._profiles(lat_deg, lon_deg, out_deg[near], distance_km[near])
         field_dbuvm = [
             p368.mixed_path_field_dbuvm(
                 section_km=section_km,
@@ -169,7 +170,7 @@ class Paths:
                 rx_height_m=rx.terminal.antenna.above_ground_m,
                 polarization=tx_pattern.polarization,
             )
-            for section_km, is_sea in self._profiles(*starts, out_deg[near], distance_km[near])
+            for section_km, is_sea in profiles
         ]
         loss_db[near] = p368.basic_loss_db(
             field_dbuvm=np.concatenate(field_dbuvm), frequency_mhz=frequency_mhz
@@ -188,6 +189,8 @@ class Paths:
         # Sections are shortest at the ends, where the ground matters most.
         edges = (1 - np.cos(np.linspace(0, np.pi, count + 1))) / 2
         for start in range(0, len(distance_km), _PROFILE_SAMPLES // count):
+            if start:
+                self._scene.report("Ground wave", start, len(distance_km))
             batch = np.s_[start : start + _PROFILE_SAMPLES // count, None]
             length_km = np.maximum(distance_km[batch], _NEAREST_KM)
             middles_km = length_km * (edges[1:] + edges[:-1]) / 2

@@ -156,7 +156,8 @@ def mixed_path_field_dbuvm(
             polarization=polarization,
         )
         level[wanted] = np.interp(np.log(at_km[wanted]), np.log(nodes_km), node_dbuvm)
-    return np.bincount(path.astype(np.intp), sign * level / 2, len(every)).reshape(shape)
+    both_ways = np.bincount(path.astype(np.intp), sign * level, len(every))
+    return both_ways.reshape(shape) / 2
 
 
 def basic_loss_db(*, field_dbuvm: ArrayLike, frequency_mhz: ArrayLike) -> Floats:

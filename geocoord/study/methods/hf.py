@@ -20,7 +20,7 @@ Hours = Annotated[tuple[Hour, ...], InOrder]
 Months = Annotated[tuple[Annotated[int, Field(ge=1, le=12)], ...], InOrder]
 SunspotNumbers = Annotated[tuple[Annotated[float, Field(ge=0, le=311)], ...], InOrder]
 
-SSN_HELP = "Smoothed, on the pre-2015 scale (about 0.7 times a version 2 number)."
+SSN_HELP = "Smoothed, on the pre-2015 scale (0.6 to 0.7 times a version 2 number)."
 
 
 def terminal(label: str, help: str, default: Any = REQUIRED) -> Any:

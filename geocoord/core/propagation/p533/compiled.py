@@ -25,11 +25,9 @@ _OPTIONS: dict[str, Any] = {
 entry = njit(cache=True, nogil=True, **_OPTIONS)
 
 # Called only from compiled code, which saves building a Python wrapper for each.
-kernel = njit(no_cpython_wrapper=True, **_OPTIONS)
+_INTERNAL = _OPTIONS | {"no_cpython_wrapper": True}
+kernel = njit(**_INTERNAL)
 
 # The same, for the bodies of loops that must become vector instructions. No NaN or inf may enter.
-inlined = njit(
-    no_cpython_wrapper=True,
-    forceinline=True,
-    **_OPTIONS | {"fastmath": {"contract", "nnan", "ninf", "nsz", "arcp"}},
-)
+_VECTOR = _INTERNAL | {"fastmath": {"contract", "nnan", "ninf", "nsz", "arcp"}, "forceinline": True}
+inlined = njit(**_VECTOR)

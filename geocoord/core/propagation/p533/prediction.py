@@ -13,7 +13,7 @@ from .modes import MODE_NAMES
 EDITION = "Rec. ITU-R P.533-14"
 SSN_SCALE = (
     "Sunspot numbers are 12-month smoothed values on the pre-2015 scale; "
-    "multiply a version 2 number by about 0.7."
+    "multiply a version 2 number by 0.6 to 0.7."
 )
 
 Variant = Literal["reference", "corrected"]

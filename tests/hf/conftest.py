@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+import geocoord
+from geocoord.study.model import Study
+
+
+@pytest.fixture(scope="session")
+def vectors(shared):
+    """Read one of the files made with the ITU's and NTIA's reference programs."""
+    import pandas as pd
+
+    return lambda name: pd.read_csv(shared / "reference" / "hf" / f"{name}.csv")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(533)
+
+
+@pytest.fixture
+def terminals():
+    """A 1450 km link on 12 MHz, and a stronger station on its channel."""
+    return {
+        "tx": {"lat_deg": 38.75, "lon_deg": -9.2, "frequency_mhz": 12.0},
+        "rx": {"lat_deg": 37.77, "lon_deg": -25.6, "frequency_mhz": 12.0},
+        "other": {"lat_deg": 48.4, "lon_deg": -4.45, "frequency_mhz": 12.0, "power_w": 5000},
+    }
+
+
+@pytest.fixture
+def study_of(terminals):
+    """Make a study of the terminals, as they are when it is called, with one analysis "a"."""
+
+    def make(method, **settings):
+        roles = {"transmitter": "tx"} | ({} if method == "p533.coverage" else {"receiver": "rx"})
+        return Study.from_data(
+            {
+                "hf_terminal": [{"id": id, **keys} for id, keys in terminals.items()],
+                "analysis": [{"id": "a", "method": method, **roles, **settings}],
+            }
+        )
+
+    return make
+
+
+@pytest.fixture
+def run(study_of):
+    return lambda method, **settings: geocoord.run(study_of(method, **settings), workers=1)["a"]
+
+
+@pytest.fixture
+def no_lfmf(monkeypatch):
+    """Fail to load the ground-wave library, as on ARM Linux."""
+    import ctypes
+    import sys
+
+    from geocoord.analyses import hf_paths
+
+    def refuse(self, name, *_, **__):
+        if "LFMF" in str(name):
+            raise OSError("cannot open shared object file")
+        load(self, name, *_, **__)
+
+    load = ctypes.CDLL.__init__
+    monkeypatch.setattr(ctypes.CDLL, "__init__", refuse)
+    for name in [name for name in sys.modules if name.split(".")[0] == "ITS"]:
+        monkeypatch.delitem(sys.modules, name)
+    hf_paths._ground_wave_range_km.cache_clear()
