@@ -84,8 +84,15 @@ def _positions(
     lat, lon = geodesy.forward(lat_deg, lon_deg, azimuth, _NODE_KM * np.arange(node[-1] + 2))
     lon = lon_deg + seams.wrap_lon(lon - lon_deg)
     lat[:, 0], lon[:, 0] = lat_deg, lon_deg
-    lat, lon = (each.take(node, 1) + along * np.diff(each).take(node, 1) for each in (lat, lon))
-    return lat, lon
+    counts = np.bincount(node)
+
+    def between(nodes: Floats) -> Floats:
+        values = np.diff(nodes).repeat(counts, axis=1)
+        values *= along
+        values += nodes[:, :-1].repeat(counts, axis=1)
+        return values
+
+    return between(lat), between(lon)
 
 
 @lru_cache(maxsize=4)

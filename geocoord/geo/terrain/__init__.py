@@ -56,14 +56,15 @@ class Terrain:
             first_turn, last_turn = np.ceil((westmost - east) / 360), (eastmost - west) // 360
             for shift in 360 * np.arange(first_turn, last_turn + 1):
                 within = (lat >= south) & (lat <= north) & (lon >= west + shift)
-                points = np.flatnonzero(within & (lon <= east + shift) & np.isnan(heights))
-                if not len(points):
+                within &= (lon <= east + shift) & np.isnan(heights)
+                if not within.any():
                     continue
-                row, column, inside = grid.locate(lat[points], lon[points] - shift)
+                row, column, inside = grid.locate(lat[within], lon[within] - shift)
                 if not inside.all():
-                    points, row, column = points[inside], row[inside], column[inside]
-                if len(points):
-                    heights[points], void_in[points] = grid.heights_m(row, column), number
+                    within[np.flatnonzero(within)[~inside]] = False
+                    row, column = row[inside], column[inside]
+                if len(row):
+                    heights[within], void_in[within] = grid.heights_m(row, column), number
         if gaps is not None and len(lacking := np.flatnonzero(np.isnan(heights))):
             lacking = lacking[land.is_land(lat[lacking], lon[lacking])]
             self._note(gaps, lat[lacking], seams.wrap_lon(lon[lacking]), void_in[lacking])

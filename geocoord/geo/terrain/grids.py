@@ -9,6 +9,8 @@ Floats = NDArray[np.float64]
 
 # Files mark a void with some huge value, and do not always declare which.
 _REAL_HEIGHTS_M = (-9998.0, 9000.0)
+# This many points at a time stay in the processor's cache.
+_BLOCK = 16_000
 
 
 class Grid(ABC):
@@ -45,14 +47,17 @@ def without_voids(heights_m: NDArray) -> NDArray[np.float32]:
 def bilinear(window: NDArray[np.floating], row: Floats, column: Floats) -> Floats:
     """Interpolate in a window of at least 2 × 2 values. Any void corner makes a void."""
     height, width = window.shape
-    i = np.minimum(row.astype(np.intp), height - 2)
-    j = np.minimum(column.astype(np.intp), width - 2)
-    down, right, cells = row - i, column - j, window.ravel()
-    corner = i * width + j
-    upper, lower = cells[corner], cells[corner + width]
-    upper = upper + right * (cells[corner + 1] - upper)
-    lower = lower + right * (cells[corner + (width + 1)] - lower)
-    return upper + down * (lower - upper)
+    cells, heights = window.ravel(), np.empty(len(row))
+    for start in range(0, len(row), _BLOCK):
+        part = slice(start, start + _BLOCK)
+        i = np.minimum(row[part].astype(np.intp), height - 2)
+        j = np.minimum(column[part].astype(np.intp), width - 2)
+        corner, right = i * width + j, column[part] - j
+        upper, lower = cells.take(corner), cells[width:].take(corner)
+        upper = upper + right * (cells[1:].take(corner) - upper)
+        lower = lower + right * (cells[width + 1 :].take(corner) - lower)
+        heights[part] = upper + (row[part] - i) * (lower - upper)
+    return heights
 
 
 def span(index: Floats, size: int) -> tuple[int, int]:

@@ -27,7 +27,9 @@ FIELDS = (
     "smooth_beta", "omega", "dtm", "dlm", "dct", "dcr",
 )  # fmt: skip
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
+_INFINITY_BITS = 0x7FF0_0000_0000_0000
+# The helpers allocate nothing, and counting references to their arrays would take half the time.
+_compiled = njit(_nrt=False, forceinline=True, error_model="numpy")
 
 
 @_compiled
@@ -72,16 +74,22 @@ def _summit(hull: Indices, size: int, x: Array, z: Array, slope: float) -> int:
 
 @_compiled
 def _nearest_miss(
-    x: Array, z: Array, first: int, stop: int, d: float, start: float, slope: float
-) -> tuple[int, float]:
-    """Return the point under a clear ray with the largest ν, and its clearance²/(x·y)."""
-    best, least = first, np.inf
-    for i in range(first, stop):
+    x: Array, z: Array, first: int, stop: int, d: float, start: float, slope: float, scores: Array
+) -> float:
+    """Return the least clearance²/(x·y) under a clear ray, and leave each one in `scores`.
+
+    That is the point with the largest ν, which need not be on the hull.
+    """
+    x, z, scores = x[first:stop], z[first:stop], scores[first:stop]
+    for i in range(len(x)):
         clearance = start + slope * x[i] - z[i]
-        score = clearance * clearance / (x[i] * (d - x[i]))
-        if score <= least:
-            best, least = i, score
-    return best, least
+        scores[i] = clearance * clearance / (x[i] * (d - x[i]))
+    # Floats that are not negative sort as their bits do, and a minimum of integers vectorises.
+    least = _INFINITY_BITS
+    bits = scores.view(np.int64)
+    for i in range(len(bits)):
+        least = min(least, bits[i])
+    return np.int64(least).view(np.float64)
 
 
 @_compiled
@@ -93,7 +101,7 @@ def _edge(over_t: float, over_r: float, d: float) -> float:
 @_compiled
 def _bullington(
     x: Array, cluttered: Array, bare: Array, hull: Indices, size: int, steepest: float,
-    tail: int, k: int, start: float, end: float,
+    tail: int, k: int, start: float, end: float, scores: Array,
 ) -> float:  # fmt: skip
     """Return ν·√λ over the real profile. Points from `tail` on have no clutter."""
     d = x[k]
@@ -107,8 +115,10 @@ def _bullington(
         from_end = max(from_end, (bare[i] - end) / (d - x[i]))
     if steepest >= slope:
         return _edge(steepest - slope, from_end + slope, d)
-    body = _nearest_miss(x, cluttered, 1, tail, d, start, slope)[1]
-    return -np.sqrt(0.002 * d * min(body, _nearest_miss(x, bare, tail, k, d, start, slope)[1]))
+    least = _nearest_miss(x, cluttered, 1, tail, d, start, slope, scores)
+    if tail < k:
+        least = min(least, _nearest_miss(x, bare, tail, k, d, start, slope, scores))
+    return -np.sqrt(0.002 * d * least)
 
 
 @_compiled
@@ -154,7 +164,7 @@ def _smooth_bullington(x: Array, k: int, t: float, r: float, curve: float, last:
     return -np.sqrt(0.002 * d * least)
 
 
-@_compiled
+@njit(cache=True, nogil=True, error_model="numpy")
 def sweep(
     x: Array, ground: Array, clutter: Array, zone: NDArray[np.int8], wanted: NDArray[np.bool_],
     htg: float, hrg: float, radius_km: float, out: Array,
@@ -167,7 +177,7 @@ def sweep(
     median_hull, beta_hull = np.empty(n, np.int64), np.empty(n, np.int64)
     bare, bare_beta, median, beta = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
     last_median, last_beta = np.empty(3, np.int64), np.empty(3, np.int64)
-    column = 0
+    scores, column = np.empty(n), 0
     for row in range(len(ground)):
         h, zones = ground[row], zone[row]
         hts = h[0] + htg
@@ -233,15 +243,18 @@ def sweep(
             if over_t > 0:
                 edge = _edge(over_t, over_r, d)
             else:
-                it, least = _nearest_miss(x, bare, 1, k, d, hts, slope)
+                least, it = _nearest_miss(x, bare, 1, k, d, hts, slope, scores), k - 1
+                while scores[it] > least:
+                    it -= 1
                 ir, edge = it, -np.sqrt(0.002 * d * least)
             if has_clutter:
                 edge = _bullington(
-                    x, median, bare, median_hull, median_size, median_steepest, tail, k, hts, end
-                )
+                    x, median, bare, median_hull, median_size, median_steepest, tail, k, hts, end,
+                    scores,
+                )  # fmt: skip
             edge_beta = _bullington(
                 x, beta, bare_beta, beta_hull, beta_size, beta_steepest, tail, k, hts,
-                bare_beta[k] + hrg,
+                bare_beta[k] + hrg, scores,
             )  # fmt: skip
 
             # The least-squares ground line, lowered for diffraction by the highest obstacle.
