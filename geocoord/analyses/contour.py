@@ -39,6 +39,8 @@ _BOLTZMANN_J_K = 1.380649e-23
 _RECEIVER_SHARE_OF_CHANNEL = 0.64
 _MAP_SIZE = 201
 _MOST_MAPS = 4
+# Where I/N is further under its limit than this, the map is left clear to show the ground.
+_SHADED_BELOW_DB = 15
 _EQUATIONS = (
     "I/N = e.i.r.p. + 10 log Nt + 10 log min(1, B/Bmes) − L(p) + G − feeder loss − 10 log kTB",
     "On each azimuth, the contour is the furthest point at which either criterion is exceeded.",
@@ -338,7 +340,10 @@ def _rasters(
             Raster(f"loss/{site.id}", f"Loss to {where}", lat, lon, loss, axis, "reversed"),
         ]
     i_n = (criterion.level_without_path + grid.gain_dbi - grid.loss_db).astype(np.float32)
-    axis = replace(_I_N, limits=(criterion.limit - 20, criterion.limit + 60))
+    i_n[i_n < criterion.limit - _SHADED_BELOW_DB] = np.nan
+    if np.isnan(i_n).all():
+        return rasters
+    axis = replace(_I_N, limits=(criterion.limit - _SHADED_BELOW_DB, criterion.limit + 40))
     return [*rasters, Raster(f"i_n/{site.id}", f"I/N at {where}", lat, lon, i_n, axis)]
 
 

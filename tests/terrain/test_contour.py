@@ -50,16 +50,21 @@ def write_ridge(folder):
     return ["N50E010.hgt"]
 
 
-def test_the_coastal_example_reaches_over_the_sea_to_albania():
-    result = geocoord.run(geocoord.load(DATA / "coastal-link"), workers=1)["contour"]
-    azimuth, km = np.array(list(by_azimuth(result).items())).T
-    assert "ALB" in result.countries
-    assert "Albania" in result.verdict.text
-    assert result.warnings == ()
-    assert abs(azimuth[km.argmax()] - 72) < 5
-    # Both are in the dish's far side lobes, where the gain is the same.
-    over_sea, over_land = np.interp([0, 290], azimuth, km)
-    assert over_sea > 1.5 * over_land
+def test_the_coastal_example_reaches_further_over_the_sea_and_along_the_beam():
+    results = geocoord.run(geocoord.load(DATA / "coast"), workers=1)
+    all_round, dish = results["harbour"], by_azimuth(results["relay"])
+    assert "NLD" in all_round.countries
+    assert "Netherlands" in all_round.verdict.text
+    assert all_round.warnings == results["relay"].warnings == ()
+    assert by_azimuth(all_round)[45] > 1.9 * by_azimuth(all_round)[260]
+    assert max(dish, key=dish.get) == pytest.approx(258.7, abs=2)
+
+
+def test_the_ridges_example_stops_at_the_hills_and_has_no_gaps():
+    results = geocoord.run(geocoord.load(DATA / "ridges"), workers=1)
+    hilly, smooth = by_azimuth(results["terrain"]), by_azimuth(results["smooth"])
+    assert results["terrain"].warnings == ()
+    assert hilly[5] < 0.5 * smooth[5]
 
 
 @pytest.mark.parametrize("model", MODELS, indirect=True)
@@ -77,11 +82,12 @@ def test_a_mes_on_the_contour_has_no_margin(make_study, write_msi, model, method
     assert "cut off" not in str(contour.properties.get("warnings"))
     edge = []
     for azimuth in (90, 270):
-        km = np.linspace(0, 400, 40_001)
+        km = np.geomspace(0.01, 400, 40_001)
         lat, lon = geodesy.forward(COAST["lat_deg"], COAST["lon_deg"], azimuth, km)
         edge.append(km[shapely.intersects_xy(contour.geometry, lon, lat)].max())
         margin = probe(study, COAST, azimuth, edge[-1]).figure("margin_db").value
-        assert margin == pytest.approx(0, abs=0.1)
+        # Samples 1 km apart place P.452's horizons to ±0.5 km in 30, which is 0.15 dB of ducting.
+        assert margin == pytest.approx(0, abs=0.2)
     if (model["model"], method) != ("m1039", "m1039.pfd"):
         assert edge[1] > 1.05 * edge[0]
 
