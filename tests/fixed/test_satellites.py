@@ -187,7 +187,7 @@ def test_memory_does_not_grow_with_the_duration(eml):
         return peak
 
     eml(leo())
-    assert peak_bytes(24) < 1.2 * peak_bytes(6)
+    assert peak_bytes(40) < 1.2 * peak_bytes(10)  # both are long enough to fill whole blocks
 
 
 def test_earlier_interference_counts_as_noise(eml, link):
