@@ -19,7 +19,7 @@ def table_5() -> list[float]:
         if each.method == "m1039.simulation"
     ]
     results = geocoord.run(study.model_copy(update={"analysis": tuple(halves)}))
-    rows = [row for result in results.values() for row in result.table("sweep").records()]
+    rows = [row for result in results.values() for row in result.table("all_plans").records()]
     return [row["standard_error"] / row["probability"] for row in rows]
 
 

@@ -97,9 +97,9 @@ def run(settings: Capacity, scene: Scene) -> Result:
 
     tables = [m1039_shared.mask_table("Land mobile mask", uplink.mask, settings.lms_mask)]
     tables.insert(0, _by_satellite(fleet, found, clear, shown))
-    if settings.sweep:
+    if settings.all_plans:
         tables.insert(
-            0, _sweep(scene, uplink, partial(_populations, fill, settings.required_channels))
+            0, _all_plans(scene, uplink, partial(_populations, fill, settings.required_channels))
         )
     layers = _layers(settings, fleet, seconds, positions_km, found, clear)
     if shape is not None:
@@ -350,7 +350,7 @@ def _populations(fill: partial[Occupancy], required: float, uplink: Uplink) -> l
     ]
 
 
-def _sweep(scene: Scene, uplink: Uplink, populations: partial[list[int | None]]) -> Table:
+def _all_plans(scene: Scene, uplink: Uplink, populations: partial[list[int | None]]) -> Table:
     """Return Table 8 or 9, or the same for another band."""
     cells = list(product(channels.PLANS_KHZ, channels.RATES_KBPS))
     cases = [
@@ -377,4 +377,4 @@ def _sweep(scene: Scene, uplink: Uplink, populations: partial[list[int | None]])
         "for 1 MHz and Table 9 for 5 MHz, are for the contiguous USA. A blank count is one beyond "
         "the simulation's reach."
     )
-    return Table("sweep", "All plans, rates and loads", columns, rows, note)
+    return Table("all_plans", "All plans, rates and loads", columns, rows, note)

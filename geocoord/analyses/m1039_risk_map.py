@@ -48,7 +48,7 @@ def risk_map(
     return [
         Raster(
             "risk",
-            "Risk to a land mobile system placed here",
+            "Risk to a system placed here (log₁₀)",
             lat_edges[:-1] + size_deg[0] / 2,
             lon_edges[:-1] + size_deg[1] / 2,
             np.log10(shown).reshape(len(lat_edges) - 1, -1),

@@ -93,8 +93,8 @@ def run(settings: Simulation, scene: Scene) -> Result:
             f"Miss rate from '{settings.miss_rate_from}': {warning}"
             for warning in scene.result(settings.miss_rate_from).warnings
         ]
-    if settings.sweep:
-        table, more = _sweep(scene, settings, case, trial, clustered=spread.people is not None)
+    if settings.all_plans:
+        table, more = _all_plans(scene, settings, case, trial, clustered=spread.people is not None)
         tables.insert(0, table)
         warnings += more
 
@@ -334,7 +334,7 @@ def _by_site(
     ]
 
 
-def _sweep(
+def _all_plans(
     scene: Scene, settings: Simulation, case: Case, trial: partial[Interference], *, clustered: bool
 ) -> tuple[Table, list[str]]:
     """Return this population's half of Tables 5 to 7, and warnings about its cells."""
@@ -393,4 +393,4 @@ def _sweep(
             " The clustered ones are only about 3.5 times the uniform; a population of real "
             "towns is far denser round the cities than that."
         )
-    return Table("sweep", "All plans and rates", columns, rows, note), warnings
+    return Table("all_plans", "All plans and rates", columns, rows, note), warnings

@@ -219,11 +219,11 @@ def test_the_usa_example_against_tables_5_and_8():
 
     results = geocoord.run(study, only=["uniform", "one-mhz"], workers=1)
 
-    table_5 = results["uniform"].table("sweep").records()
+    table_5 = results["uniform"].table("all_plans").records()
     ratios = [row["ratio"] for row in table_5 if row["selection"] == "random"]
     # Tables 5 and 8 are matched only to about a factor of two; docs/validation.md says why.
     assert len(ratios) == 9
     assert 1 < min(ratios) <= max(ratios) < 2.5
-    ratios = [row["ratio"] for row in results["one-mhz"].table("sweep").records()]
+    ratios = [row["ratio"] for row in results["one-mhz"].table("all_plans").records()]
     assert len(ratios) == 36
     assert 0.5 < min(ratios) <= max(ratios) < 2

@@ -43,7 +43,7 @@ class Capacity(Analysis):
     station_count: int | None = setting(
         None, "Stations", "A number of land mobile stations to judge, for a verdict.", ge=1
     )
-    sweep: bool = setting(
+    all_plans: bool = setting(
         False,
         "All plans and rates",
         "Also run the Recommendation's three plans, three rates and four loads, beside Table 8 "

@@ -66,7 +66,7 @@ class Simulation(Analysis):
         le=1,
         advanced=True,
     )
-    sweep: bool = setting(
+    all_plans: bool = setting(
         False,
         "All plans and rates",
         "Also run the Recommendation's three plans, three rates and both kinds of frequency, "
