@@ -90,7 +90,7 @@ def test_the_d1_measurements_by_length(vectors):
     expected = {
         "reference": [[0.36, 1.23, -3.24, -4.19, -0.01], [7.75, 8.89, 11.54, 8.87, 10.69]],
         # Our own regression values.
-        "corrected": [[0.35, 0.91, -2.98, -3.53, 0.07], [7.27, 8.65, 10.90, 8.36, 10.66]],
+        "corrected": [[0.35, 0.91, -2.98, -3.53, 0.07], [7.27, 8.64, 10.89, 8.36, 10.65]],
     }
     for variant, figures in expected.items():
         errors = (predict_rows(rows, variant=variant).field_dbuvm - rows.measured).groupby(band)

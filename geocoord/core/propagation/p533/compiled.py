@@ -25,9 +25,10 @@ _OPTIONS: dict[str, Any] = {
 entry = njit(cache=True, nogil=True, **_OPTIONS)
 
 # Called only from compiled code, which saves building a Python wrapper for each.
-_INTERNAL = _OPTIONS | {"no_cpython_wrapper": True}
+_INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 kernel = njit(**_INTERNAL)
 
 # The same, for the bodies of loops that must become vector instructions. No NaN or inf may enter.
-_VECTOR = _INTERNAL | {"fastmath": {"contract", "nnan", "ninf", "nsz", "arcp"}, "forceinline": True}
+_ASSUME_FINITE = {"contract", "nnan", "ninf", "nsz", "arcp"}
+_VECTOR: dict[str, Any] = _INTERNAL | {"fastmath": _ASSUME_FINITE, "forceinline": True}
 inlined = njit(**_VECTOR)
