@@ -23,6 +23,7 @@ _SOURCES = {
     "f699": ("ITU-R F.699-8", 0, np.inf),
     "f1245": ("ITU-R F.1245-3", 0, np.inf),
     "f1336": ("ITU-R F.1336-5", 400, 70_000),
+    "f1336_sector": ("ITU-R F.1336-5", 400, 6000),
     "f1336_low_gain": ("ITU-R F.1336-5", 1000, 3000),
 }
 _EFFECTIVE_RADIUS_KM = 6371 * 4 / 3
@@ -79,6 +80,15 @@ class Beam:
             azimuth, elevation = antennas.antenna_frame_deg(**direction)
             loss = self.measured.loss_db(azimuth_deg=azimuth, elevation_deg=elevation)
             return self.peak_gain_dbi - loss
+        if antenna.pattern == "f1336_sector":
+            azimuth, elevation = antennas.antenna_frame_deg(**direction)
+            return antennas.f1336_sector_gain_dbi(
+                azimuth_deg=azimuth,
+                elevation_deg=elevation,
+                peak_gain_dbi=antenna.gain_dbi,
+                beamwidth_deg=antenna.beamwidth_deg,
+                average=antenna.side_lobes == "average",
+            )
         angle = antennas.off_axis_deg(**direction)
         if antenna.pattern == "f1336_low_gain":
             return antennas.f1336_low_gain_dbi(off_axis_deg=angle, peak_gain_dbi=antenna.gain_dbi)

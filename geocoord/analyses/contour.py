@@ -188,8 +188,8 @@ def probe(
 ) -> Result:
     """Return the profile and the budget of a MES at a point."""
     population, stations, paths = _parts(settings, scene)
-    receivers = [_receiver(settings, scene, population, paths, each) for each in stations]
-    receiver = receivers[probes.chosen([r.site for r in receivers], lat_deg, lon_deg, station)]
+    nearest = probes.chosen([_site(each) for each in stations], lat_deg, lon_deg, station)
+    receiver = _receiver(settings, scene, population, paths, stations[nearest])
     return probes.explain(
         paths,
         receiver.site,
@@ -212,6 +212,12 @@ def _parts(
     return scene.item("mes_population", settings.interferer), [*bases, *links], paths
 
 
+def _site(s: BaseStation | FsLink) -> Site:
+    if isinstance(s, BaseStation):
+        return Site(s.id, s.lat_deg, s.lon_deg, s.height_m, s.frequency_mhz)
+    return Site(s.id, s.rx_lat_deg, s.rx_lon_deg, s.rx_height_m, s.frequency_mhz)
+
+
 def _receiver(
     settings: Contour,
     scene: Scene,
@@ -220,12 +226,10 @@ def _receiver(
     station: BaseStation | FsLink,
 ) -> _Receiver:
     if isinstance(station, BaseStation):
-        place = station.lat_deg, station.lon_deg, station.height_m
         antenna, feeder_db = station.antenna, station.feeder_loss_db
         bandwidth_hz = 1e3 * station.channel_khz * _RECEIVER_SHARE_OF_CHANNEL
         temperature_k = settings.base_noise_temperature_k
     else:
-        place = station.rx_lat_deg, station.rx_lon_deg, station.rx_height_m
         aimed = beams.receiving(scene, _on_terrain(station, paths))
         pointing = {"azimuth_deg": aimed.azimuth_deg, "tilt_deg": -aimed.elevation_deg}
         antenna, feeder_db = aimed.antenna.model_copy(update=pointing), station.rx_feeder_loss_db
@@ -245,7 +249,7 @@ def _receiver(
     long_term = settings.long_term_percent, settings.long_term_in_db
     short_term = settings.short_term_time_percent, settings.short_term_in_db
     return _Receiver(
-        Site(station.id, *place, station.frequency_mhz, antenna),
+        replace(_site(station), antenna=antenna),
         (
             Criterion("long_term", "Long-term", *long_term, terms),
             Criterion("short_term", "Short-term", *short_term, terms),

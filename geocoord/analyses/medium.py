@@ -135,7 +135,7 @@ class Medium:
             fine_km = geodesy.inverse(site.lat_deg, site.lon_deg, *corners)[0].max()
             fine_step_km = np.clip(
                 max(
-                    self.terrain.spacing_m(site.lat_deg, site.lon_deg) / 1000,
+                    self.terrain.spacing_m(site.lat_deg, site.lon_deg) / 1000 / 2,
                     min(fine_km, self.settings.range_km) / _MOST_TERRAIN_STEPS,
                 ),
                 _FINEST_STEP_KM,

@@ -207,6 +207,48 @@ def f1336_omni_gain_dbi(
     return peak + np.where(x < main_end, -12 * x**2, side)
 
 
+def f1336_sector_gain_dbi(
+    *,
+    azimuth_deg: ArrayLike,
+    elevation_deg: ArrayLike,
+    peak_gain_dbi: float,
+    beamwidth_deg: float,
+    average: bool = False,
+) -> Array:
+    """Return the gain of a typical sector antenna, at 400 MHz to 6 GHz, in its own frame.
+
+    Parameters
+    ----------
+    beamwidth_deg : float
+        Between the 3 dB points in azimuth. The width in elevation follows from it and the gain.
+
+    References
+    ----------
+    Rec. ITU-R F.1336-5, recommends 3.1.1, 3.1.2 and 3.3, with kp = ka = kv = 0.7 and kh = 0.8.
+    """
+    k, kh = 0.7, 0.8
+    width = float(within("beamwidth_deg", beamwidth_deg, 1, 180))
+    peak = float(within("peak_gain_dbi", peak_gain_dbi, -20, 40))
+    height = 31_000 * 10 ** (-0.1 * peak) / width
+    if height > 180:
+        raise ValueError(f"a sector {width:g}° wide has more than {peak:g} dBi; check both")
+    drop = 15 if average else 12
+    least = 10 * np.log10(1 + 8 * k) - 15 * np.log10(180 / height) - drop
+
+    def across(x: Array | float) -> Array:
+        side = -12 * np.power(x, 2 - kh) - 3 * (1 - 0.5**-kh)
+        return np.maximum(np.where(x <= 0.5, -12 * np.square(x), side), least)
+
+    x = np.abs(within("elevation_deg", elevation_deg, -90, 90)) / height
+    main_end = np.sqrt(1.33 - 0.33 * k if average else 1 - 0.36 * k)
+    side = 10 * np.log10(np.clip(x, main_end, 4) ** -1.5 + k) - drop
+    if height < 22.5:  # from four beamwidths to the zenith, a straight fall in log x
+        side += (least - side) * np.log(np.maximum(x / 4, 1)) / np.log(22.5 / height)
+    vertical = np.where(x < main_end, -12 * x**2, side)
+    horizontal = across(np.abs(within("azimuth_deg", azimuth_deg, -180, 180)) / width)
+    return peak + horizontal + (1 - horizontal / across(180 / width)) * vertical
+
+
 def f1336_low_gain_dbi(*, off_axis_deg: ArrayLike, peak_gain_dbi: ArrayLike) -> Array:
     """Return the gain of a directional antenna of up to about 20 dBi, at 1 to 3 GHz.
 

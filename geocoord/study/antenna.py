@@ -6,11 +6,11 @@ from pydantic import model_validator
 
 from geocoord.study.fields import Model, setting
 
-Pattern = Literal["omni", "f699", "f1245", "f1336", "f1336_low_gain", "msi"]
+Pattern = Literal["omni", "f699", "f1245", "f1336", "f1336_sector", "f1336_low_gain", "msi"]
 _PATTERN_HELP = (
     "omni: the same in every direction. f699 and f1245: a dish's peak and average side lobes. "
-    "f1336: all round, narrow in elevation. f1336_low_gain: a small directional antenna. "
-    "msi: a pattern file."
+    "f1336: all round, narrow in elevation. f1336_sector: a panel. "
+    "f1336_low_gain: a small directional antenna. msi: a pattern file."
 )
 _GAIN_HELP = "Gain in the main beam. A pattern file gives its own."
 
@@ -43,8 +43,20 @@ class Antenna(Model):
         le=100,
         advanced=True,
     )
+    beamwidth_deg: float = setting(
+        120.0,
+        "Sector width",
+        "For f1336_sector: between the 3 dB points in azimuth.",
+        unit="°",
+        ge=1,
+        le=180,
+        advanced=True,
+    )
     side_lobes: Literal["peak", "average"] = setting(
-        "peak", "Side lobes", "For f1336: average suits many interferers.", advanced=True
+        "peak",
+        "Side lobes",
+        "For f1336 and its sector: average suits many interferers.",
+        advanced=True,
     )
 
     @model_validator(mode="after")

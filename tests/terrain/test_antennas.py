@@ -84,3 +84,21 @@ def test_impossible_dishes_are_refused(change, message):
         antennas.f699_gain_dbi(
             **{"off_axis_deg": 1, "peak_gain_dbi": 30, "frequency_mhz": 2000} | change
         )
+
+
+def test_sector_pattern():
+    def gain(azimuth, elevation, average):
+        return antennas.f1336_sector_gain_dbi(
+            azimuth_deg=np.array(azimuth),
+            elevation_deg=np.array(elevation),
+            peak_gain_dbi=18,
+            beamwidth_deg=65,
+            average=average,
+        )
+
+    # The output of pycraf 2.1.0's average sector pattern, as an independent implementation.
+    found = gain([0, 20, 60, 180, 0, 40, 0], [0, 3, 0, 0, 15, 40, 80], average=True)
+    assert found == pytest.approx([18, 15.052, 9.322, -9.457, 3.244, -2.226, -8.202], abs=0.001)
+    # The peaks of the side lobes stand 3 dB above their average, and the zenith is as the back.
+    assert gain(0, [15, 40, 80], False) - gain(0, [15, 40, 80], True) == pytest.approx(3)
+    assert gain(0, 90, False) == pytest.approx(gain(180, 0, False))

@@ -263,3 +263,20 @@ def test_a_harmless_mes_has_an_empty_contour(make_study):
 def test_refusals_say_what_to_do(make_study, keys, station, message):
     with pytest.raises(geocoord.InputError, match=message):
         run(make_study(keys, base_station=[INLAND | station]))
+
+
+@pytest.mark.parametrize("pattern", ["f699", "f1245", "f1336_sector", "f1336_low_gain"])
+def test_a_directional_antenna_gives_its_gain_on_its_azimuth_and_tilt(pattern):
+    antenna = Antenna(pattern=pattern, gain_dbi=16, azimuth_deg=200, tilt_deg=3)
+    beam = Paths().beam(Site("s", 0, 0, 10, 2000, antenna))
+    assert beam.gain_dbi(azimuth_deg=200, elevation_deg=-3) == pytest.approx(16)
+    assert beam.gain_dbi(azimuth_deg=20) < 6
+
+
+def test_a_hill_that_lifts_the_horizon_takes_the_path_out_of_the_beam(make_study, tmp_path):
+    station = INLAND | {"frequency_mhz": 1500, "antenna": {"pattern": "f1336", "gain_dbi": 12}}
+    keys = {"propagation": {"step_m": 10}}
+    study = make_study(keys, base_station=[station], terrain=write_ridge(tmp_path))
+    gain_dbi = probe(study, INLAND, 90, 12).table("budget").rows[-4][1]
+    # The crest is 262.5 m above the antenna and 7.09 km away; θ3 of F.1336 is 6.79°.
+    assert gain_dbi == pytest.approx(12 - 12 * (2.1 / 6.79) ** 2, abs=0.03)

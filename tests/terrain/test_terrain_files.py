@@ -1,3 +1,4 @@
+import pickle
 import tracemalloc
 import zipfile
 
@@ -160,3 +161,11 @@ def test_a_grids_polar_coordinates_are_good_to_a_tenth_of_a_cell(lat, lon, km):
     distance_km, azimuth_deg = radials.polar(lat, lon, lats, lons)
     reached = geodesy.forward(lat, lon, azimuth_deg, distance_km)
     assert geodesy.inverse(*reached, lats[:, None], lons)[0].max() < km / 1000
+
+
+def test_terrain_can_be_sent_to_a_worker(tmp_path):
+    write_tiff(tmp_path / "a.tif", np.full((4, 4), 7.0), "EPSG:32632", 490e3, 5560e3, 5000)
+    terrain = Terrain([tmp_path])
+    before = pickle.dumps(terrain)
+    assert pickle.loads(before).heights_m(50.1, 9) == terrain.heights_m(50.1, 9) == 7
+    assert pickle.dumps(terrain) == before
