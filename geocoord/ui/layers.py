@@ -173,7 +173,7 @@ def _layer(owner: str, layer: Layer, colour: str, frames: dict[Any, int]) -> She
         style |= {"symbol": "circle", "radius": 9 if None not in statuses else 4.5}
     frame = [frames.get(feature.properties.get("time"), -1) for feature in features]
     if max(frame) >= 0:
-        style["frames"] = [str(t)[:19].replace("T", " ") + " UTC" for t in frames]
+        style["frames"] = _time_labels(list(frames))
     vertices = int(shapely.get_num_coordinates(shapes).sum())
     data = pack(
         shapes,
@@ -186,6 +186,13 @@ def _layer(owner: str, layer: Layer, colour: str, frames: dict[Any, int]) -> She
     )
     framed = layer.visible and "frames" not in style and layer.kind in ("contour", "line", "point")
     return Sheet(data, style, extent(shapes) if framed else None)
+
+
+def _time_labels(times: list[str]) -> list[str]:
+    """Label the slider's steps. Monthly medians have no date, so one date for all is left out."""
+    start = 11 if len({time[:10] for time in times}) == 1 else 0
+    end = 16 if all(time[17:19] in ("", "00") for time in times) else 19
+    return [f"{time[start:end].replace('T', ' ')} UTC" for time in times]
 
 
 def _raster(owner: str, raster: Raster) -> Sheet:

@@ -66,6 +66,7 @@ def show(
         minZoom=1,
         maxZoom=16,
         zoomSnap=0.25,
+        fadeAnimation=False,
         doubleClickZoom=False,
         worldCopyJump=True,
     )

@@ -9,18 +9,20 @@ from geocoord.analyses import beams, regions
 from geocoord.analyses.result import format_value
 from geocoord.analyses.scene import Scene
 from geocoord.geo import shapes
+from geocoord.io.charts import chart_spec
 from geocoord.study.antenna import Antenna
 from geocoord.study.areas import Zone
 from geocoord.study.fields import Model
 from geocoord.study.fs_link import FsLink
 from geocoord.study.propagation import Propagation
 from geocoord.study.validation import KeyPath
-from geocoord.ui import gestures, p1546, placing, results
+from geocoord.ui import gestures, p1546, placing
 from geocoord.ui.draft import Draft
 from geocoord.ui.text import plain
 from geocoord.ui.workbench import Workbench
 
 _MOST_COUNTRIES = 8
+_CHART_WIDTH = 220
 
 
 def show(
@@ -50,7 +52,9 @@ def _antenna(scene: Scene, station: Any, name: str) -> None:
     for warning in beam.warnings:
         st.warning(plain(warning))
     if beam.antenna.pattern != "omni":
-        results.show_chart(beams.chart(beam))
+        chart = beams.chart(beam)
+        st.vega_lite_chart(spec=chart_spec(chart, _CHART_WIDTH), theme=None, width="content")
+        st.caption(plain(chart.note))
 
 
 def _zone(bench: Workbench, zone: Zone) -> str:

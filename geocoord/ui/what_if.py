@@ -26,7 +26,10 @@ def sweep(bench: Workbench, settings: Analysis) -> tuple[Result, bool] | None:
         items[f"{kind}.{item.id}"] = item
     with st.container(horizontal=True, gap="xsmall"):
         prefix = st.selectbox("Vary a value of", items, format_func=_item_label, width="stretch")
-        found = sorted(numeric_keys(items[prefix], prefix), key=lambda each: each[1].advanced)
+        found = sorted(
+            numeric_keys(items[prefix], prefix),
+            key=lambda each: (each[1].advanced, each[0].count(".")),
+        )
         values = {key: value for key, _, value in found}
         labels = {}
         for key, notes, _ in found:

@@ -1,0 +1,226 @@
+"""The real app in Chromium, worked as a user would."""
+
+import json
+import math
+import re
+import tomllib
+import zipfile
+
+import pytest
+import shapely
+from playwright.sync_api import expect
+from pyproj import Geod
+from shapely.geometry import shape
+
+pytestmark = pytest.mark.browser
+
+WGS84 = Geod(ellps="WGS84")
+VIEW = "() => [geocoord.map.getCenter(), geocoord.map.getZoom()]"
+
+
+def along(start, azimuth_deg, km):
+    lon, lat, _ = WGS84.fwd(start[1], start[0], azimuth_deg, 1000 * km)
+    return lat, lon
+
+
+def middle(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def features(app):
+    app.idle()
+    found = json.loads(app.download("GeoJSON").read_bytes())["features"]
+    return {feature["properties"]["id"]: feature for feature in found}
+
+
+def start_blank(app):
+    app.button("Blank study").click()
+    expect(app.answer).to_contain_text("No analysis yet")
+    app.map.wait_for_function("() => geocoord.state.empty")
+    app.idle()
+
+
+def upload_study(app, *files):
+    app.button("Open", app.toolbar).click()
+    payloads = [{"name": n, "mimeType": "text/plain", "buffer": t.encode()} for n, t in files]
+    app.dialog.locator("input[type=file]").set_input_files(payloads)
+
+
+def test_from_a_blank_map_to_geojson(app):
+    start_blank(app)
+    app.look((46.6, 7.4), 7)
+    app.click((46.2, 6.15), tool="Base station")
+    expect(app.field("Id")).to_have_value("base-1")
+    assert float(app.field("Latitude (°)").input_value()) == pytest.approx(46.2, abs=0.02)
+    app.enter("Antenna height (m)", "5")
+    app.click((45.5, 8.5), tool="MES population")
+    expect(app.answer).to_contain_text("Consult France")
+    app.enter("Antenna height (m)", "2")
+    # M.1039 Annex 2: 9 dBW, 4 transmitters, 150 MHz and 1 % reach -140 dB(W/m²) at 34 km.
+    expect(app.answer).to_contain_text("33.9 km")
+
+    # A circle drawn at 65 km and resized to 153 km must leave as 153 km.
+    centre = (46.5, 7.5)
+    app.drag(app.pixel(centre), app.pixel(along(centre, 90, 65)), tool="Circle zone")
+    expect(app.field("Radius (km)")).to_have_value(re.compile(r"^6[3-6]"))
+    app.idle()
+    app.drag(middle(app.map.locator(".corner.resize")), app.pixel(along(centre, 120, 153)))
+    expect(app.field("Radius (km)")).to_have_value(re.compile(r"^15[1-4]"))
+    radius_km = float(app.field("Radius (km)").input_value())
+    app.enter("Name", "AT&T <1>")
+    app.button("Study", app.study).click()
+    expect(app.study).to_contain_text("zone-1 AT&T <1>")
+
+    found = features(app)
+    contour, zone = found["pfd/base-1"]["properties"], found["zone-1"]["properties"]
+    assert contour["max_distance_km"] == pytest.approx(33.905, rel=0.002)
+    assert contour["area_km2"] == pytest.approx(3611, rel=0.002)
+    assert contour["countries"] == ["CHE", "FRA"]
+    assert zone["name"] == "AT&T <1>"
+    assert zone["area_km2"] == pytest.approx(math.pi * radius_km**2, rel=0.002)
+    for lon, lat in shapely.get_coordinates(shape(found["zone-1"]["geometry"])):
+        assert WGS84.inv(centre[1], centre[0], lon, lat)[2] / 1000 == pytest.approx(153, abs=3)
+
+    with zipfile.ZipFile(app.download("Package")) as package:
+        assert any(name.endswith("report.html") for name in package.namelist())
+    assert tomllib.loads(app.download("Save").read_text("utf-8"))["zone"][0]["name"] == "AT&T <1>"
+
+
+def test_view_and_drawings_outlast_a_change_of_stations(app):
+    app.drag(app.pixel((47.3, 6.6)), app.pixel((47.2, 6.9)))
+    app.look((46.8, 7.5), 7)
+    view = app.map.evaluate(VIEW)
+    app.drag(app.pixel((45.2, 6.0)), app.pixel((45.6, 7.0)), tool="Rectangle zone")
+    expect(app.field("Id")).to_have_value("zone-1")
+    app.idle()
+
+    app.click((46.95, 7.45))
+    expect(app.field("Id")).to_have_value("bern")
+    app.idle()
+    app.drag(middle(app.map.locator(".handle")), app.pixel((47.5, 7.6)))
+    expect(app.field("Latitude (°)")).to_have_value(re.compile(r"^47\.[45]"))
+    expect(app.answer).to_contain_text("Germany")
+    app.button("Delete").click()
+    expect(app.answer).to_contain_text("of 2 contours")
+
+    assert app.map.evaluate(VIEW) == view
+    found = features(app)
+    assert shape(found["zone-1"]["geometry"]).bounds == pytest.approx((6, 45.2, 7, 45.6), abs=0.03)
+    assert "pfd/bern" not in found
+    app.button("Undo").click()
+    expect(app.answer).to_contain_text("of 3 contours")
+
+
+def test_drawing_across_the_antimeridian_searching_and_measuring(app):
+    start_blank(app)
+    search = app.map.get_by_label("Search the map")
+    search.fill("Suva")
+    search.press("Enter")
+    expect(app.map.locator(".leaflet-tooltip")).to_have_text("Suva, FJI")
+    assert app.map.evaluate(VIEW)[0]["lng"] == pytest.approx(178.4, abs=0.5)
+
+    app.look((0.5, 180), 7)
+    app.click((0, 179), (0, 181), tool="Ruler")
+    expect(app.map.locator(".leaflet-tooltip")).to_have_text(re.compile(r"^22[1-3]\.\d+ km at 90"))
+
+    app.click(tool="Polygon zone")
+    for count, corner in enumerate([(0, 179), (1, 179), (1, 181), (0, 181)], 1):
+        # Leaflet.draw ignores a click that comes at once after another.
+        app.page.mouse.move(*app.pixel(corner), steps=2)
+        app.page.mouse.click(*app.pixel(corner), delay=80)
+        expect(app.map.locator(".corner")).to_have_count(count)
+    app.page.mouse.move(*app.pixel((0, 179)), steps=2)
+    app.click((0, 179))
+    expect(app.field("Id")).to_have_value("zone-1")
+    zone = features(app)["zone-1"]
+    assert zone["geometry"]["type"] == "MultiPolygon"
+    assert zone["properties"]["area_km2"] == pytest.approx(24_620, rel=0.03)
+
+
+def test_typed_coordinates_and_a_wrong_entry(app):
+    app.button("Add", app.study).click()
+    app.button("Gateway").click()
+    app.enter("Latitude (°)", "46°30'N")
+    expect(app.field("Latitude (°)")).to_have_value("46.5")
+    app.enter("Longitude (°)", "200")
+    expect(app.study).to_contain_text("Longitude must be at most 180")
+    app.enter("Frequency (MHz)", "149,5")
+    expect(app.field("Frequency (MHz)")).to_have_value("149.5")
+    expect(app.field("Longitude (°)")).to_have_value("200")
+    app.enter("Longitude (°)", "7 15 E")
+    expect(app.button("Delete")).to_be_visible()
+    app.idle()
+
+    saved = tomllib.loads(app.download("Save").read_text("utf-8"))["gateway"][-1]
+    assert saved == {"id": "gateway-1", "lat_deg": 46.5, "lon_deg": 7.25, "frequency_mhz": 149.5}
+
+
+def test_an_uploaded_table_is_editable_and_its_names_stay_text(app):
+    name = "<img src=//example.invalid/a>![x](//example.invalid/b) {{7*7}} :smile: $x$"
+    study = f"""format = 1
+        name = "{name}"
+        station_table = [{{ file = "sites.csv" }}]
+        mes_population = [{{ id = "mes" }}]
+        analysis = [{{ id = "pfd", method = "m1039.pfd", interferer = "mes" }}]"""
+    upload_study(app, ("study.toml", study.replace("sites.csv", "../sites.csv")))
+    expect(app.dialog).to_contain_text("outside the uploaded study")
+    app.page.keyboard.press("Escape")
+    expect(app.dialog).to_be_hidden()
+    upload_study(app, ("study.toml", study), ("sites.csv", f"id,lat_deg,lon_deg\n{name},10,20\n"))
+    expect(app.answer).to_contain_text(name)
+    app.idle()
+
+    app.page.mouse.move(*app.pixel((10, 20)), steps=2)
+    expect(app.map.locator(".tip")).to_contain_text(name)
+    assert app.study.locator("h5").inner_text().replace("\u2060", "").strip() == name
+    app.click((10, 20))
+    expect(app.field("Id")).to_have_value(name)
+    before = app.answer.get_by_role("status").first.inner_text()
+    app.enter("Antenna height (m)", "5")
+    expect(app.answer.get_by_role("status").first).not_to_have_text(before, use_inner_text=True)
+
+
+def test_path_sweep_and_comparison(app):
+    app.click((46.0, 7.3))
+    expect(app.answer).to_contain_text(re.compile("budget", re.IGNORECASE))
+
+    app.button("Sweep", app.answer).click()
+    app.button("Run the sweep").click()
+    expect(app.answer).to_contain_text("Threshold from -150")
+    expect(app.map.locator(".legend")).to_contain_text("-130")
+
+    app.button("Compare", app.answer).click()
+    app.button("Keep as case A").click()
+    expect(app.answer).to_contain_text(re.compile(r"\b0 of \d+ figures differ"))
+    app.button("Settings").click()
+    app.enter("Transmitters", "1")
+    expect(app.answer).to_contain_text(re.compile(r"[1-9] of \d+ figures differ"))
+    expect(app.map.locator(".legend")).to_contain_text(re.compile("A: pfd.*B: pfd"))
+
+
+def test_work_outlasts_a_reload_and_a_restart_and_stays_private(driver, open_app, tmp_path):
+    server = driver.Server(tmp_path)
+    with server:
+        mine = open_app(server.url)
+        mine.click((46.2, 6.15))
+        mine.enter("Id", "my-secret-site")
+        expect(mine.answer).to_contain_text("my-secret-site")
+        mine.look((40, 0), 5)
+        mine.page.reload()
+        expect(mine.answer).to_contain_text("my-secret-site")
+        mine.idle()
+        assert mine.map.evaluate(VIEW)[1] == 5
+
+        other = open_app(server.url)
+        other.button("Open", other.toolbar).click()
+        expect(other.dialog).to_contain_text("A study file")
+        expect(other.page.locator("body")).not_to_contain_text(re.compile("secret|earlier work in"))
+        other.page.close()
+    with server:
+        mine.page.reload()
+        expect(mine.answer).to_contain_text("my-secret-site")
+        mine.page.goto(server.url)
+        mine.button("Open", mine.toolbar).click()
+        mine.button("Continue").click()
+        expect(mine.answer).to_contain_text("my-secret-site")
