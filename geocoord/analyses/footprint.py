@@ -50,6 +50,10 @@ def run(settings: Footprints, scene: Scene) -> Result:
     if service is not None:
         outline = Feature(service, {"label": f"Service area of {settings.interferer}"})
         layers.append(Layer("service_area", "Service area", "area", [outline]))
+    targets = _targets(settings, scene)
+    if targets:
+        drawn = [Feature(shape, {"label": id}) for id, shape in targets.items()]
+        layers.append(Layer("targets", "Contours and zones", "area", drawn))
     result = Result(
         Verdict(
             "info",
@@ -71,7 +75,6 @@ def run(settings: Footprints, scene: Scene) -> Result:
         layers=layers,
         warnings=warnings,
     )
-    targets = _targets(settings, scene)
     if not targets:
         return result
     ratios = footprint_ratios.measure(

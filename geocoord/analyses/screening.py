@@ -30,7 +30,6 @@ from geocoord.analyses.screening_pairs import Ends, Found
 from geocoord.core.screening import MIN_DISTANCE_KM, MIN_FREQUENCY_MHZ
 from geocoord.geo import geodesy
 from geocoord.study.errors import InputError
-from geocoord.study.fs_link import FsLink
 from geocoord.study.methods.screening import Screening
 
 _DRAWN = 200
@@ -115,9 +114,10 @@ def run(settings: Screening, scene: Scene) -> Result:
         tables.append(_cosited_table(register, found, settings.listed))
         warnings.append(
             f"{_count(cosited, 'pair')} on a shared band within {1000 * MIN_DISTANCE_KM:.0f} m "
-            "of each other cannot be judged by a path loss; see the table of co-sited pairs."
+            "of each other, or on the same hop, cannot be judged by a path loss; "
+            "see the table of co-sited pairs."
         )
-    worst_db = float(pairs["margin_db"][0]) if len(pairs) else None
+    worst_db = round(float(pairs["margin_db"][0]), 2) if len(pairs) else None
     figures = [
         Figure("failing_pairs", "Pairs with a negative margin", failing, headline=True),
         Figure("worst_margin_db", "Worst margin", worst_db, "dB", headline=True),
@@ -227,8 +227,8 @@ def _check(
     jobs = []
     for tx, rx in pairs[["tx", "rx"]].tolist():
         sender, victim = register.stations[tx], register.stations[rx]
-        site = Site(victim.id, *_place(victim, "rx_"), sender.frequency_mhz)
-        jobs.append((site, _place(sender, "tx_")))
+        site = Site(victim.id, *screening_pairs.place(victim, sending=False), sender.frequency_mhz)
+        jobs.append((site, screening_pairs.place(sender, sending=True)))
     runs = [jobs[i : i + _CHECKS_PER_PIECE] for i in range(0, len(jobs), _CHECKS_PER_PIECE)]
     pieces = scene.map(partial(_losses, paths, settings.time_percent), runs, "Checking pairs")
     done = [each for piece in pieces for each in piece]
@@ -240,12 +240,6 @@ def _check(
         None if loss is None else round(float(pair["margin_db"] - pair["loss_db"]) + loss, 2)
         for pair, (loss, _) in zip(pairs, done, strict=True)
     ]
-
-
-def _place(station: Any, end: str) -> tuple[float, float, float]:
-    prefix = end if isinstance(station, FsLink) else ""
-    lat, lon, height = (getattr(station, prefix + k) for k in ("lat_deg", "lon_deg", "height_m"))
-    return lat, lon, height
 
 
 def _losses(

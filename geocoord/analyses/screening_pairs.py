@@ -27,7 +27,7 @@ _GROUPS_PER_PIECE = 16
 _SENDERS_AT_ONCE = 4096
 
 PAIR = np.dtype(
-    [("tx", np.intp), ("rx", np.intp)]
+    [("tx", np.intp), ("rx", np.intp), ("cosited", bool)]
     + [(name, float) for name in ("margin_db", "km", "loss_db", "tx_dbi", "rx_dbi", "share_db")]
 )
 
@@ -44,6 +44,8 @@ class Ends:
         Above the smooth Earth.
     level_dbw
         At the antenna's port: the power sent, or the interference permitted.
+    far_lat_deg, far_lon_deg
+        The other end of a link; any other station's own place.
     beam
         None where the gain is the same in every direction.
     """
@@ -56,6 +58,8 @@ class Ends:
     width_mhz: Floats
     level_dbw: Floats
     peak_dbi: Floats
+    far_lat_deg: Floats
+    far_lon_deg: Floats
     beam: NDArray[np.object_]
 
     def __len__(self) -> int:
@@ -101,17 +105,32 @@ def ends(
         station = stations[row]
         try:
             beam, values = _end(settings, scene, station, sending)
-            shaped = beam is not None and beam.antenna.pattern != "omni"
-            if beam and shaped:  # a pattern that refuses must do so here, where the id is known
-                beam.gain_dbi(azimuth_deg=0.0)
         except ValueError as error:
             raise InputError(f"station '{station.id}': {error}") from None
-        numbers.append((*values, beam.peak_gain_dbi if beam else 0.0))
+        shaped = beam is not None and beam.antenna.pattern != "omni"
+        if beam and shaped:
+            try:
+                beam.gain_dbi(azimuth_deg=0.0)
+            except ValueError as error:  # one odd antenna must not stop a whole register
+                shaped = False
+                text = f"Screened at its peak gain all round, since its pattern fails: {error}."
+                warnings.append((station.id, text))
+        far = place(station, sending=not sending)[:2]
+        numbers.append((*values, beam.peak_gain_dbi if beam else 0.0, *far))
         patterns.append(beam if shaped else None)
         warnings += [(station.id, text) for text in (beam.warnings if beam else ())]
-    lat, lon, height, frequency, width, level, peak = np.array(numbers).reshape(-1, 7).T.copy()
-    index, aerials = np.array(rows, dtype=np.intp), np.array(patterns, dtype=object)
-    return Ends(index, lat, lon, height, frequency, width, level, peak, aerials), warnings
+    columns: list[Any] = [np.array(rows, dtype=np.intp), *np.reshape(numbers, (-1, 9)).T.copy()]
+    columns.append(np.array(patterns, dtype=object))
+    return Ends(*columns), warnings
+
+
+def place(station: Any, *, sending: bool) -> tuple[float, float, float]:
+    """Return the latitude, longitude and height above the ground of one of a station's antennas."""
+    if not isinstance(station, FsLink):
+        return station.lat_deg, station.lon_deg, station.height_m
+    if sending:
+        return station.tx_lat_deg, station.tx_lon_deg, station.tx_height_m
+    return station.rx_lat_deg, station.rx_lon_deg, station.rx_height_m
 
 
 def _end(
@@ -123,15 +142,15 @@ def _end(
     if isinstance(s, FsLink):
         if sending:
             beam, level = beams.transmitting(scene, s), s.tx_power_dbw - s.tx_feeder_loss_db
-            place = s.tx_lat_deg, s.tx_lon_deg, s.tx_height_m + max(s.tx_ground_m, 0)
+            site = s.tx_lat_deg, s.tx_lon_deg, s.tx_height_m + max(s.tx_ground_m, 0)
         else:
             noise = screening.noise_dbw(
                 bandwidth_mhz=s.bandwidth_mhz, noise_figure_db=s.noise_figure_db
             )
             beam, level = beams.receiving(scene, s), float(noise) + settings.in_db
             level += s.rx_feeder_loss_db
-            place = s.rx_lat_deg, s.rx_lon_deg, s.rx_height_m + max(s.rx_ground_m, 0)
-        return beam, (*place, s.frequency_mhz, s.bandwidth_mhz, level)
+            site = s.rx_lat_deg, s.rx_lon_deg, s.rx_height_m + max(s.rx_ground_m, 0)
+        return beam, (*site, s.frequency_mhz, s.bandwidth_mhz, level)
     if sending:
         level = s.power_dbw - s.feeder_loss_db
     else:
@@ -174,7 +193,7 @@ def screen(settings: Screening, piece: tuple[Ends, Ends]) -> Found:
         for tx, rx in candidates(settings, senders, group):
             found = evaluate(settings, senders, group, tx, rx)
             computed_count += len(found)
-            close = found["km"] < screening.MIN_DISTANCE_KM
+            close = found["cosited"]
             cosited_count += int(close.sum())
             together = _by_station(found[close], senders, group)
             cosited = np.concatenate([cosited, together])[: settings.listed]
@@ -257,6 +276,8 @@ def evaluate(
     tx, rx = tx[keep], rx[keep]
     pairs = np.empty(len(tx), PAIR)
     pairs["tx"], pairs["rx"], pairs["km"] = tx, rx, km[keep]
+    pairs["cosited"] = pairs["km"] < screening.MIN_DISTANCE_KM
+    pairs["cosited"][_on_one_hop(senders, receivers, tx, rx)] = True
     pairs["share_db"] = 10 * np.log10(share[keep])
     km = np.maximum(km[keep], screening.MIN_DISTANCE_KM)  # closer pairs are reported apart
     tx_m, rx_m = senders.height_m[tx], receivers.height_m[rx]
@@ -292,6 +313,15 @@ def gain_dbi(
         )
         gain[part] = np.minimum(gain[part], towards)
     return gain
+
+
+def _on_one_hop(senders: Ends, receivers: Ends, tx: Rows, rx: Rows) -> Rows:
+    """Return the pairs that are two links between the same two sites."""
+    rows = np.flatnonzero(np.abs(senders.lat_deg[tx] - receivers.far_lat_deg[rx]) < 0.01)
+    a, b = senders.take(tx[rows]), receivers.take(rx[rows])
+    near_km = geodesy.inverse(a.lat_deg, a.lon_deg, b.far_lat_deg, b.far_lon_deg)[0]
+    far_km = geodesy.inverse(a.far_lat_deg, a.far_lon_deg, b.lat_deg, b.lon_deg)[0]
+    return rows[np.maximum(near_km, far_km) < screening.MIN_DISTANCE_KM]
 
 
 def _in_band(settings: Screening, senders: Ends, receivers: Ends) -> NDArray[np.bool_]:

@@ -90,7 +90,7 @@ def test_the_index_loses_no_pair_that_brute_force_finds(lat, lon, settings, monk
     receivers, _ = screening_pairs.ends(options, scene, stations, range(270), sending=False)
     tx, rx = np.nonzero(~np.eye(275, 270, dtype=bool))
     every = screening_pairs.evaluate(options, senders, receivers, tx, rx)
-    close = every["km"] < 0.1
+    close = every["cosited"]
     expected = screening_pairs.ranked(
         [every[~close & (every["margin_db"] < options.margin_below_db)]]
     )
@@ -183,6 +183,13 @@ def test_cosited_stations_are_reported_and_never_pass():
     assert result.verdict.status == "consult"
 
 
+def test_two_links_on_one_hop_are_cosited_but_a_branch_is_not():
+    links = [link("vertical", 0, 10), link("horizontal", 0, 10.05), link("branch", 0, 20)]
+    result = run({"victims": ["vertical"]}, fs_link=links)
+    assert [row[1] for row in result.table("cosited").rows] == ["horizontal"]
+    assert [row[1] for row in result.table("pairs").rows] == ["branch"]
+
+
 def test_mes_come_no_nearer_than_their_service_area():
     area = {"circle": {"lat_deg": 0, "lon_deg": 0, "radius_km": 100}}
     result = run(
@@ -209,8 +216,12 @@ def test_listed_pairs_can_be_checked_with_a_fuller_model():
     assert row["checked_margin_db"] == pytest.approx(loss_db - 175, abs=0.02)
 
 
-def test_errors_name_the_station_or_the_lack_of_one():
+def test_it_needs_a_receiver():
     with pytest.raises(InputError, match="at least one"):
         run()
-    with pytest.raises(InputError, match="station 'low'"):
-        run(fs_link=[link("low", 0, 10, frequency_mhz=50)])
+
+
+def test_an_antenna_outside_its_pattern_is_screened_at_peak_gain():
+    result = run(fs_link=[link("a", 0, 10, frequency_mhz=50), link("b", 30, 20, frequency_mhz=50)])
+    assert [row["rx_gain_dbi"] for row in result.table("pairs").records()] == [33, 33]
+    assert any(warning.startswith("a, b: Screened at its peak") for warning in result.warnings)
