@@ -18,6 +18,7 @@ class HfGeneric(hf.HfSharing):
     """Wanted and interfering transmitters at set distances and bearings round one receiver."""
 
     title = "F.2119 generic HF study"
+    quick = True
 
     method: Literal["f2119.generic"] = "f2119.generic"
     receiver: str = hf.terminal("Victim receiver", "The centre of the study.")

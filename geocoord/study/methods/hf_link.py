@@ -11,6 +11,7 @@ class HfLink(hf.HfSharing):
     """When an HF link works, hour by month, and how much of that time other terminals spoil."""
 
     title = "F.2119 HF link and its interferers"
+    quick = True
 
     method: Literal["f2119.link"] = "f2119.link"
     transmitter: str = hf.terminal("Wanted transmitter", "Sets the frequency and the grade.")
