@@ -80,6 +80,7 @@ def test_a_uls_zip(zipped):
     assert (link.tx_height_m, link.rx_height_m, link.rx_antenna.gain_dbi) == (20, 25, 35)
     assert read_stations(file, "fs_link", status="A").filtered == [(1, "its status is 'cancelled'")]
     assert read_stations(file, "fs_link", status="C").filtered == []
+    assert len(read_stations(file, "fs_link", band_mhz=[1, 2]).filtered) == 2
     each = read_stations(file, "fs_link", each_frequency=True).stations
     assert [link.frequency_mhz for link in each] == [6000, 2100]
     with pytest.raises(InputError, match="of the kind fs_link"):

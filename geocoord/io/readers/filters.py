@@ -1,6 +1,7 @@
 """Choose rows by band, area and status."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -39,21 +40,27 @@ def by_band(cells: Cells, records: Sequence[dict[str, Any]]) -> dict[int, str]:
     """Return the rows whose channel does not reach into the band, with the reason."""
     if cells.table.band_mhz is None:
         return {}
-    lowest, highest = cells.table.band_mhz
-    width = key_for(cells.table.kind, "bandwidth")
-    scale = width.unit.scale if width and width.unit else 0
+    band, width = cells.table.band_mhz, key_for(cells.table.kind, "bandwidth")
+    name, scale = (width.name, width.unit.scale) if width and width.unit else ("", 0)
     outside = {}
     for row, record in enumerate(records):
-        centre_mhz = record.get("frequency_mhz")
-        half_mhz = record.get(width.name, 0) * scale / 2 if width else 0
-        if centre_mhz is None:
+        if "frequency_mhz" not in record:
             outside[row] = "it has no frequency to compare with the band"
-        elif not (
-            lowest <= centre_mhz <= highest
-            or (lowest < centre_mhz + half_mhz - 1e-9 and centre_mhz - half_mhz + 1e-9 < highest)
-        ):
-            outside[row] = f"it is outside {lowest:g}–{highest:g} MHz"
+        elif not reaches(record["frequency_mhz"], record.get(name, 0) * scale, band):
+            outside[row] = out_of_band(band)
     return outside
+
+
+def reaches(centre_mhz: float, width_mhz: float, band_mhz: tuple[float, float]) -> bool:
+    """Say whether a channel's centre is in the band, or more than its very edge is."""
+    half_mhz = max(width_mhz / 2 - 1e-9, 0)
+    return band_mhz[0] <= centre_mhz + half_mhz and centre_mhz - half_mhz <= band_mhz[1]
+
+
+@cache
+def out_of_band(band_mhz: tuple[float, float]) -> str:
+    """Return the reason for leaving out a row that misses the band."""
+    return f"it is outside {band_mhz[0]:.12g}–{band_mhz[1]:.12g} MHz"
 
 
 def by_area(area: BaseGeometry | None, ends: Sequence[Positions]) -> dict[int, str]:

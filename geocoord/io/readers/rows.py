@@ -80,6 +80,12 @@ def stations_of(sheet: Sheet, table: StationTable, area: BaseGeometry | None) ->
     sheet = sheet.with_own_messages()
     keys, ends = keys_of(table.kind), ends_of(table.kind)
     defaults = _checked_defaults(table, sheet.source)
+    if not sheet.rows and sheet.filtered:
+        warnings = [f"{sheet.source}: the filters leave no station."]
+        left_out = sheet.skipped, sheet.filtered
+        return StationsRead(
+            table.kind, sheet.source, [], *left_out, warnings, [], {}, sheet.row_word
+        )
     if not sheet.rows:
         raise _nothing_read(sheet, sheet.skipped)
     cells = Cells(sheet, table, map_columns(sheet, table.kind, table.columns, table.units))
@@ -122,7 +128,7 @@ def stations_of(sheet: Sheet, table: StationTable, area: BaseGeometry | None) ->
         sheet.source,
         list(built.values()),
         skipped,
-        listing(unwanted),
+        sorted(sheet.filtered + listing(unwanted)),
         sheet.warnings,
         sheet.notes,
         {name: cells.mapping[name].title for name in keys if name in cells.mapping},

@@ -59,6 +59,7 @@ class Sheet:
     kind: str | None = None
     status_codes: dict[str, str] = field(default_factory=dict)
     skipped: list[Skipped] = field(default_factory=list)
+    filtered: list[Skipped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
