@@ -88,9 +88,8 @@ def _cartesian(chart: Chart, width: int) -> Spec:
     bars = [series for series in chart.series if series.style == "bars"]
     x = _position("x", chart.x, [*xs, [mark.x for mark in chart.marks]], width // 75)
     y = _position("y", chart.y, [*ys, [mark.y for mark in chart.marks]], 6)
-    y["scale"] |= {"zero": bool(bars) and not chart.y.log} if not chart.y.limits else {}
     if not chart.y.limits and not chart.y.log and "domain" not in y["scale"]:
-        y["scale"]["nice"] = 6
+        y["scale"] |= {"nice": 6, "zero": bool(bars)}
     x["scale"]["nice"] = False
     if any(series.style == "points" for series in chart.series):
         for position, axis in ((x, chart.x), (y, chart.y)):
@@ -303,7 +302,7 @@ def _polar(chart: Chart, width: int) -> Spec:
         field: {
             "field": field,
             "type": "quantitative",
-            "scale": {"domain": [-1.18, 1.18], "nice": False},
+            "scale": {"domain": [-1.24, 1.24], "nice": False},
             "axis": None,
         }
         for field in "xy"
@@ -313,7 +312,7 @@ def _polar(chart: Chart, width: int) -> Spec:
     around = np.arange(0, 361, 5)
     grid = [row for ring in rings[1:] for row in points(around, reach(ring), g=f"r{ring}")]
     grid += [row for turn in range(0, 360, 30) for row in points(turn, [0, 1], g=f"a{turn}")]
-    labels = [points(turn, 1.1, label=f"{turn}°")[0] for turn in range(0, 360, 30)]
+    labels = [points(turn, 1.14, label=f"{turn}°")[0] for turn in range(0, 360, 30)]
     labels += [points(15, reach(r), label=format_value(float(r)))[0] for r in rings[1:]]
     layers = [_layer(grid, {"type": "line", "color": "#d8dee4", "strokeWidth": 1}, paths)]
     curve = path | {"color": _colour(chart, width), "tooltip": _tooltip(chart, "a", "r")}

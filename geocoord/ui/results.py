@@ -13,7 +13,7 @@ from geocoord.io.charts import chart_spec
 from geocoord.io.wording import analysis_inputs, numeric_columns, quantity, with_unit
 from geocoord.ui.text import plain
 
-MOST_ROWS = 1000
+_MOST_ROWS = 1000
 _OPEN_WARNINGS = 3
 _MOST_WARNINGS = 200
 _OPEN_COUNTRIES = 16
@@ -128,25 +128,19 @@ def _chart(chart: Chart | Heatmap) -> None:
 
 def _table(table: Table, key: str) -> None:
     rows = table.rows
-    if len(rows) > MOST_ROWS:
+    if len(rows) > _MOST_ROWS:
         text = st.text_input(
             "Find", key=f"{key}.find", placeholder="Find in all rows", label_visibility="collapsed"
         )
-        rows = matching(rows, text)
+        rows = _matching(rows, text)
     headings = [with_unit(column.label, column.unit) for column in table.columns]
-    numeric = numeric_columns(table, MOST_ROWS)
+    numeric = numeric_columns(table, _MOST_ROWS)
     if not rows:
         st.caption("No rows.")
     elif len(rows) <= 30 and len(headings) <= 3:
-        sides = [' class="gc-number"' if number else "" for number in numeric]
-        lines = [
-            "".join(
-                f"<{tag}{side}>{escape(format_value(value))}</{tag}>"
-                for side, value in zip(sides, row, strict=True)
-            )
-            for tag, row in [("th", headings), *(("td", row) for row in rows)]
-        ]
-        st.html(_wrapped(f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>"))
+        _static([headings, *rows], numeric)
+    elif len(rows) <= 2:  # on its side, it fits the column
+        _static(list(zip(headings, *rows, strict=True)), [False] + [True] * len(rows))
     else:
         _grid(rows, headings)
     if len(rows) < len(table.rows):
@@ -156,13 +150,26 @@ def _table(table: Table, key: str) -> None:
         st.caption(plain(table.note))
 
 
-def matching(rows: Sequence[Sequence[Any]], text: str) -> Sequence[Sequence[Any]]:
-    """Return the first `MOST_ROWS` rows with `text` in a cell of words, in any case."""
+def _static(rows: Sequence[Sequence[Any]], numeric: Sequence[bool]) -> None:
+    """Draw a small table whole; its first row heads it."""
+    sides = [' class="gc-number"' if number else "" for number in numeric]
+    lines = [
+        "".join(
+            f"<{tag}{side}>{escape(format_value(value))}</{tag}>"
+            for side, value in zip(sides, row, strict=True)
+        )
+        for tag, row in [("th", rows[0]), *(("td", row) for row in rows[1:])]
+    ]
+    st.html(_wrapped(f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>"))
+
+
+def _matching(rows: Sequence[Sequence[Any]], text: str) -> Sequence[Sequence[Any]]:
+    """Return the first `_MOST_ROWS` rows with `text` in a cell of words, in any case."""
     wanted = text.strip().casefold()
     if not wanted:
-        return rows[:MOST_ROWS]
+        return rows[:_MOST_ROWS]
     found = (r for r in rows if any(isinstance(v, str) and wanted in v.casefold() for v in r))
-    return list(islice(found, MOST_ROWS))
+    return list(islice(found, _MOST_ROWS))
 
 
 def _grid(rows: Sequence[Sequence[Any]], headings: Sequence[str]) -> None:

@@ -34,7 +34,7 @@ def write_kml(stream: TextIO, features: Sequence[Feature], title: str, borders_n
         '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
         f"<name>{_xml(title)}</name><description>{_xml(escape(borders_note))}</description>\n"
         f"{''.join(_style(name, colour) for name, colour in _COLOURS.items())}"
-        f'<Schema name="contours" id="contours">{"".join(fields)}</Schema>\n'
+        f'<Schema name="contours" id="geocoord.fields">{"".join(fields)}</Schema>\n'
     )
     for some, geometries in batches(features):
         shapes = as_mappings(shapely.segmentize(geometries, _LONGEST_EDGE_DEG))
@@ -49,7 +49,7 @@ def _xml(value: Any) -> str:
 def _style(name: str, colour: str) -> str:
     bgr = bytes(palette.rgb(colour)[::-1]).hex()
     return (
-        f'<Style id="{name}"><LineStyle><color>ff{bgr}</color><width>2</width></LineStyle>'
+        f'<Style id="geocoord.{name}"><LineStyle><color>ff{bgr}</color><width>2</width></LineStyle>'
         f"<PolyStyle><color>33{bgr}</color></PolyStyle>"
         "<BalloonStyle><text>$[description]</text></BalloonStyle></Style>\n"
     )
@@ -63,10 +63,12 @@ def _placemark(properties: Mapping[str, Any], shape: dict[str, Any] | None) -> s
     # A balloon is read as HTML, so the text in it is escaped once for that and once for XML.
     balloon = "<br>".join(escape(f"{n}: {v}", quote=False) for n, v in values.items())
     style = next((s for s in map(values.get, ("status", "kind")) if s in _COLOURS), "contour")
+    # GDAL fills its field "id" from the attribute, not from the data of that name.
+    id = f' id="{_xml(values["id"])}"' if "id" in values else ""
     return (
-        f"<Placemark><name>{_xml(values.get('name') or values.get('id', ''))}</name>"
-        f"<description>{_xml(balloon)}</description><styleUrl>#{style}</styleUrl>"
-        f'<ExtendedData><SchemaData schemaUrl="#contours">{data}</SchemaData></ExtendedData>'
+        f"<Placemark{id}><name>{_xml(values.get('name') or values.get('id', ''))}</name>"
+        f"<description>{_xml(balloon)}</description><styleUrl>#geocoord.{style}</styleUrl>"
+        f'<ExtendedData><SchemaData schemaUrl="#geocoord.fields">{data}</SchemaData></ExtendedData>'
         f"{_geometry(shape) if shape else ''}</Placemark>\n"
     )
 

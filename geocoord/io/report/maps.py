@@ -90,13 +90,13 @@ class Atlas:
     def of_study(self, results: Sequence[Result] = ()) -> Map | None:
         """Return the map of the stations and zones, with each result's main contours."""
         main = [
-            (result.title, layers[0])
+            (result.id, layers[0])
             for result in results
             if (layers := [a for a in result.layers if a.kind == "contour" and a.visible])
         ]
         own = [
-            Stroke(f"{title}: {layer.title}", layer.kind, colour, layer.features)
-            for (title, layer), colour in zip(main, cycle(palette.SERIES))
+            Stroke(f"{layer.title} ({id})", layer.kind, colour, layer.features)
+            for (id, layer), colour in zip(main, cycle(palette.SERIES))
         ]
         focus = [stroke for stroke in (*self._setting, *own) if stroke.features]
         return self._map("The study", focus, own, [], "") if focus else None
