@@ -325,7 +325,8 @@ def _probabilities(
                 strict=True,
             )
         ]
-    return sorted(rows, key=lambda row: -row[3])
+    rows.sort(key=lambda row: -row[3])
+    return list(rows)
 
 
 def _chart(rows: Sequence[Sequence[Value]]) -> Chart:

@@ -171,7 +171,7 @@ class Medium:
         zone = zones(ground) if self.settings.model == "p452" else None
         loss, gain = np.full((len(time_percent), *shape), np.nan), np.full(shape, np.nan)
         elevation = np.zeros(shape)
-        block = max(1, _BLOCK * shape[0] // max(np.count_nonzero(ends), 1))
+        block = max(1, _BLOCK * shape[0] // max(int(np.count_nonzero(ends)), 1))
         for start in range(0, shape[0], block):
             rows = slice(start, start + block)
             paths = _Paths(site, ground, rows, ends[rows], *np.nonzero(ends[rows]))
@@ -210,10 +210,14 @@ class Medium:
         """
         furthest_km = 1000.0 if self.curves else 2000.0
         km = np.clip(distance_km, NEAREST_KM, furthest_km)
+        fan: Floats
         if len(km) > radials:
             nearest = np.rint(azimuth_deg * (radials / 360)).astype(np.intp) % radials
             used = np.bincount(nearest, minlength=radials) > 0
-            fan, row = np.flatnonzero(used) * (360 / radials), (np.cumsum(used) - 1)[nearest]
+            fan, row = (
+                np.linspace(0, 360, radials, endpoint=False)[used],
+                (np.cumsum(used) - 1)[nearest],
+            )
         else:
             fan, row = np.unique(azimuth_deg, return_inverse=True)
         x = self.distances_km(site, max(km.max(), 2 * NEAREST_KM))

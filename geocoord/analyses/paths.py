@@ -110,7 +110,9 @@ class Paths:
 
     def beam(self, site: Site) -> Beam | None:
         """Return a site's antenna as it stands."""
-        return site.antenna and beams.mounted(site.antenna, self.patterns, site.frequency_mhz)
+        if site.antenna is None:
+            return None
+        return beams.mounted(site.antenna, self.patterns, site.frequency_mhz)
 
     def peak_gain_dbi(self, antenna: Antenna) -> float:
         """Return the gain in an antenna's main beam, which may come from its file."""

@@ -140,7 +140,7 @@ def _columns(criteria: Sequence[Criterion]) -> list[Column]:
 
 def _budget(criteria: Sequence[Criterion], found: Survey, levels: Floats, level: Axis) -> Table:
     limits = np.array([each.limit for each in criteria])
-    lines = [
+    lines: list[tuple[str, Floats | list[float]]] = [
         *(
             (name, [c.terms[i][1] for c in criteria])
             for i, (name, _) in enumerate(criteria[0].terms)
@@ -151,7 +151,9 @@ def _budget(criteria: Sequence[Criterion], found: Survey, levels: Floats, level:
         (f"Limit, {level.unit}", limits),
         ("Margin, dB", limits - levels),
     ]
-    rows = [(name, *(round(float(v), 3) + 0.0 for v in row)) for name, row in lines]
+    rows: list[list[Value]] = [
+        [name, *(round(float(value), 3) + 0.0 for value in row)] for name, row in lines
+    ]
     return Table("budget", "Link budget", _columns(criteria), rows, "Losses are negative.")
 
 

@@ -289,7 +289,7 @@ class MeasuredPattern:
         """
         azimuth, down = np.asarray(azimuth_deg, float), -np.asarray(elevation_deg, float)
 
-        def vertical(angle: ArrayLike) -> Array:
+        def vertical(angle: Array) -> Array:
             return np.interp(angle, self.vertical_deg, self.vertical_loss_db, period=360)
 
         front_half = np.linspace(-90, 90, 721)

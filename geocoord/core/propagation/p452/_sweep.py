@@ -29,7 +29,7 @@ FIELDS = (
 
 _INFINITY_BITS = 0x7FF0_0000_0000_0000
 # The helpers allocate nothing, and counting references to their arrays would take half the time.
-_compiled = njit(_nrt=False, forceinline=True, error_model="numpy")
+_compiled = njit(_nrt=False, forceinline=True, error_model="numpy")  # type: ignore[call-overload]
 
 
 @_compiled
