@@ -87,7 +87,8 @@ def _write(
     cut = set()
     parts = batches(features) if features else [([], np.empty(0, dtype=object))]
     for number, (some, geometries) in enumerate(parts):
-        arrays, missing = [], []
+        arrays: list[np.ndarray] = []
+        missing = []
         for name, kind in columns.items():
             cells = [flat(feature.properties.get(name)) for feature in some]
             missing.append(np.array([cell is None for cell in cells], dtype=bool))

@@ -180,7 +180,9 @@ class Canvas:
             np.linspace(0, view.width, 41), np.linspace(0, view.height, 41)[:, None]
         )
         turn = seams.wrap_lon(lon - middle)
-        south, north, west, east = (f(v) for v in (lat, turn) for f in (np.nanmin, np.nanmax))
+        south, north, west, east = (
+            float(f(v)) for v in (lat, turn) for f in (np.nanmin, np.nanmax)
+        )
         if east - west > 300:
             west, east = -180, 180
             poles = view.holds(view.project(np.array([[0.0, -90], [0, 90]])))

@@ -108,7 +108,7 @@ class Atlas:
         shown = [
             (a, c) for a, c in zip(layers, palette.layer_colours(layers), strict=True) if a.visible
         ]
-        times = {f.properties.get("time") for layer, _ in shown for f in layer.features} - {None}
+        times = {t for layer, _ in shown for f in layer.features if (t := f.properties.get("time"))}
         time = min(times, default=None)
         strokes = [stroke for layer, colour in shown for stroke in _strokes(layer, colour, time)]
         visible = [raster for raster in rasters if raster.visible and np.size(raster.values)]
@@ -154,12 +154,12 @@ class Atlas:
         names, outlines = _land(self._borders, view)
         if self._borders is not Borders.bundled():
             canvas.shapes(_land(Borders.bundled(), view)[1], fill="#efeee9", tolerance=0.4)
-        style = {"stroke": _BORDER, "width": 0.7 if view.centre else 0.4, "tolerance": 0.3}
-        flat = canvas.shapes(outlines, fill=_LAND, **style)  # type: ignore[arg-type]
+        width = 0.7 if view.centre else 0.4
+        flat = canvas.shapes(outlines, fill=_LAND, stroke=_BORDER, width=width, tolerance=0.3)
         for raster in rasters:
             canvas.raster(raster, 0.35 if raster.palette == "shade" else 0.8)
         if any(raster.palette != "shade" for raster in rasters):
-            canvas.shapes(outlines, **style | {"stroke": "#39424c"})  # type: ignore[arg-type]
+            canvas.shapes(outlines, stroke="#4f5964", width=width, tolerance=0.3)
         canvas.graticule()
         labels: list[tuple[float, float, str, float]] = []
         legend = [s for s in strokes if _paint(canvas, s, labels, filled=not rasters)]

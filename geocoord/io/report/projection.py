@@ -82,13 +82,13 @@ class View:
         """Return what is near the frame of each geometry, still in longitude and latitude."""
         if self.centre is None:
             return geometries
-        cropped = np.where(shapely.intersects(self.reach, geometries), geometries, None)
+        cropped = geometries.copy()
+        cropped[~shapely.intersects(self.reach, geometries)] = None
         for row in np.flatnonzero(shapely.is_geometry(cropped)):
             if not self.reach.covers(cropped[row]):
-                whole = cropped[row] if shapely.get_dimensions(cropped[row]) == 2 else None
-                cropped[row] = shapely.intersection(cropped[row], self.reach)
-                if whole is not None:
-                    cropped[row] = seams.polygonal(cropped[row])
+                part = shapely.intersection(cropped[row], self.reach)
+                is_area = shapely.get_dimensions(cropped[row]) == 2
+                cropped[row] = seams.polygonal(part) if is_area else part
         return cropped
 
     def draw(self, geometries: Geometries, tolerance: float = 0.2) -> Geometries:
