@@ -399,3 +399,9 @@ def test_two_sheets_of_stations_need_a_choice(read):
 def test_any_way_of_grouping_digits_keeps_the_number(read, value, marks):
     text = f"{value:,.2f}".translate({ord("."): marks[0], ord(","): marks[1]})
     assert math.isclose(one(read, "f (kHz)", text).stations[0].frequency_mhz, value / 1000)
+
+
+def test_a_stray_quote_swallows_no_rows_and_a_quoted_line_break_stays(read):
+    found = read('name,lat,lon\n"two\nlines",1,2\n"open,3,4\nb,5,6\n12",7,8')
+    assert [station.lat_deg for station in found.stations] == [1, 3, 5, 7]
+    assert found.stations[0].name == "two\nlines"

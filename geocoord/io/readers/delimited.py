@@ -64,6 +64,10 @@ def _split(lines: list[str], separator: str) -> tuple[list[Row], list[int]]:
         reader = csv.reader(remaining, delimiter=separator, skipinitialspace=True, strict=True)
         try:
             for row in reader:
+                inner = lines[done + 1 : start + reader.line_num]
+                # A cell may hold line breaks, but not what look like whole rows.
+                if inner and rows and _like_rows([lines[done], *inner], separator, len(rows[-1])):
+                    raise csv.Error
                 rows.append(row)
                 numbers.append(done + 1)
                 done = start + reader.line_num
@@ -76,6 +80,10 @@ def _split(lines: list[str], separator: str) -> tuple[list[Row], list[int]]:
     # Padding after a closing quote, on every line, is a habit and not damage.
     rows += [_split_loosely(line, separator) for line in lines[done:]]
     return rows, numbers + list(range(done + 1, len(lines) + 1))
+
+
+def _like_rows(lines: list[str], separator: str, width: int) -> bool:
+    return width > 2 and all(line.count(separator) >= width - 1 for line in lines)
 
 
 def _split_loosely(line: str, separator: str) -> list[str]:

@@ -16,7 +16,7 @@ from geocoord.io.readers.layer import Layer, choose_layer
 from geocoord.study.errors import InputError
 
 MAGIC = b"SQLite format 3\x00"
-# Bytes of envelope for each value of the header's indicator (OGC 12-128r19, clause 2.1.3).
+# Bytes of envelope for each value of the header's indicator.
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
 

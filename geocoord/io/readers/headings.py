@@ -45,7 +45,8 @@ _PHRASES = {
     "denominacion emision, designacao emissao, emision, emissao, sendeart",
     "height": "antenna height, height agl, antenna height agl, height above ground, "
     "hauteur antenne, altura antena, antennenhohe, antennenhoehe, hohe uber grund, "
-    "antennenhohe uber grund; height, hauteur, altura, hohe, hoehe, agl",
+    "antenna height above ground, hauteur sol, hauteur au dessus sol, altura sobre suelo, "
+    "altura acima solo, antennenhohe uber grund; height, hauteur, altura, hohe, hoehe, agl",
     "gain": "antenna gain, gain antenne, ganancia antena, ganho antena, antennengewinn, gain, "
     "ganancia, ganho, gewinn, max gain, antenna max gain",
     "power": "power, puissance, potencia, leistung, sendeleistung, output power, power output, "
@@ -67,7 +68,7 @@ _PLACES = {"station", "site", "sitio", "estacion", "estacao", "standort", "sid"}
 _FILLERS = {
     word
     for words in (
-        "of the in de du d l la en del da do em der des",
+        "of the in de du d l la el en del da do em der des",
         "decimal decimals decimaux decimales decimais dezimal dd dms wgs 84",
     )
     for word in words.split()

@@ -97,6 +97,8 @@ def _no_position(cells: Cells, end: str) -> ChoiceNeeded:
     missing = [end + name for name in POSITION_KEYS[:2] if end + name not in cells.mapping]
     shapes = "" if sheet.geometries is None else f"has no {'lines' if end else 'points'}, and "
     hint = " A link needs both its ends." if end else ""
+    if len(sheet.header) == 1 and sheet.geometries is None:
+        hint = " No comma, semicolon, tab or pipe was found between its cells."
     return ChoiceNeeded(
         f"{sheet.source} {shapes}has no column that is recognised as {' or '.join(missing)}.{hint} "
         f"Its columns are: {', '.join(sheet.header[:40]) or 'none'}. "

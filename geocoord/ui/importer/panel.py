@@ -48,10 +48,12 @@ class Panel:
             asked[error.option] = error.choices
             st.rerun(scope="fragment" if _in_fragment() else "app")
 
-    def confirmed(self, summary: str, count: int) -> bool:
+    def confirmed(self, summary: str, count: int, warnings: Sequence[str]) -> bool:
         """Say what was read, beside the button that adds it; return whether it was pressed."""
         text, button = self.message.columns([4, 1], vertical_alignment="center")
         text.info(plain(summary))
+        if warnings:
+            self.message.warning(plain("\n".join(warnings)))
         label = f"Add {count} to the study"
         return button.button(
             label, type="primary", disabled=not count, width="stretch", key="import.add"
@@ -89,13 +91,6 @@ class Panel:
         write_atomically(path, file.data)
         is_beside = self.folder.resolve() == self.study.origin.folder.resolve()
         return file.name if is_beside else path.absolute().as_posix()
-
-
-def account(warnings: Sequence[str], notes: Sequence[str]) -> None:
-    if warnings:
-        st.warning("\n\n".join(map(plain, warnings)))
-    if notes:
-        st.caption(plain(" ".join(notes)))
 
 
 def free_name(name: str, data: bytes, folder: Path) -> str:

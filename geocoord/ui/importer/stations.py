@@ -17,7 +17,8 @@ from geocoord.study.tables import StationTable, flatten
 from geocoord.study.validation import build
 from geocoord.ui import map as offline_map
 from geocoord.ui.importer import options as choose
-from geocoord.ui.importer.panel import Panel, account
+from geocoord.ui.importer.panel import Panel
+from geocoord.ui.text import plain
 
 _READING = ("layer", "header_row", "encoding", "separator", "decimal", "crs", "letter_o")
 _PREVIEW_ROWS = 200
@@ -48,9 +49,9 @@ def show(panel: Panel) -> dict[str, list[Any]] | None:
         raise
     with panel.right:
         _preview(read, sheet, panel.key("left_out"))
-    account(read.warnings, read.notes)
+    st.caption(plain(" ".join(read.notes)))
     _refuse_clashes(panel, read)
-    if not panel.confirmed(read.summary(), len(read.stations)):
+    if not panel.confirmed(read.summary(), len(read.stations), read.warnings):
         return None
     name = panel.save(panel.upload)
     return {"station_table": [build(StationTable, options | {"file": name})]}

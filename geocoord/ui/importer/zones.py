@@ -14,7 +14,7 @@ from geocoord.study.areas import Zone
 from geocoord.study.errors import InputError
 from geocoord.ui import map as offline_map
 from geocoord.ui import sheets
-from geocoord.ui.importer.panel import Panel, account, free_name, numbered
+from geocoord.ui.importer.panel import Panel, free_name, numbered
 
 _MOST_ZONES = 200
 
@@ -56,8 +56,7 @@ def show(panel: Panel) -> dict[str, list[Any]] | None:
         summary += f" Points and lines left out: {len(features) - len(areas)}."
     with panel.right:
         _preview([shape for parts in groups.values() for shape in parts])
-    account(warnings, [])
-    if not panel.confirmed(summary, len(groups)):
+    if not panel.confirmed(summary, len(groups), warnings):
         return None
     taken = {zone.id for zone in panel.study.zone}
     zones = []

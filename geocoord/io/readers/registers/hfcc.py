@@ -20,7 +20,7 @@ _COLUMNS = (
     "days from_date to_date modulation design_frequency_khz language administration broadcaster "
     "organisation request old alternative_1 alternative_2 alternative_3 notes"
 )
-# Necessary bandwidths: double sideband (RR Appendix 11) and DRM in a 10 kHz channel.
+# Our assumption, since the schedule gives none: double sideband, and DRM in a 10 kHz channel.
 _BANDWIDTH_KHZ = {"D": 9.0, "N": 10.0}
 
 

@@ -16,7 +16,7 @@ from geocoord.study.errors import InputError
 TABLES = ("pa.dat", "lo.dat", "an.dat", "fr.dat", "em.dat", "sg.dat", "hd.dat", "en.dat")
 _STATUS = {"a": "active", "c": "cancelled", "e": "expired", "t": "terminated"}
 
-# Field positions from 1, as in the FCC's "ULS Data File Formats". Field 2 is the licence.
+# Field positions from 1, as in the FCC's data definitions. Field 2 is the licence.
 _PATH = {"call_sign": 5, "path": 7, "tx": 8, "tx_antenna": 9, "rx": 10, "rx_antenna": 11}
 _PATH |= {"path_type": 13, "receiver_call_sign": 17}
 _SEGMENT = {"path": 7, "tx": 8, "tx_antenna": 9, "rx": 10, "rx_antenna": 11}
