@@ -19,9 +19,7 @@ def read_workbook(
     data: bytes, source: str, *, known: Collection[str], layer: str | None, header_row: int | None
 ) -> Sheet:
     """Read the sheet called `layer`, or the only one that looks like a station table."""
-    if is_zip(data):
-        _check_extent(Archive(data, source))
-    grids = _grids(data, source, layer)
+    grids = read_grids(data, source, layer)
     tables = [
         name
         for name, rows in grids.items()
@@ -35,6 +33,13 @@ def read_workbook(
     if len(grids) > 1:
         sheet.notes.insert(0, f"The sheet '{name}' was read.")
     return sheet
+
+
+def read_grids(data: bytes, source: str, wanted: str | None = None) -> dict[str, list[Row]]:
+    """Return the cells of each sheet, or of the one `wanted`, once the limits are checked."""
+    if is_zip(data):
+        _check_extent(Archive(data, source))
+    return _grids(data, source, wanted)
 
 
 def _grids(data: bytes, source: str, wanted: str | None) -> dict[str, list[Row]]:
