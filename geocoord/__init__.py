@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from geocoord.analyses.result import Result
     from geocoord.analyses.work import Cancelled
     from geocoord.api import compare, export, load, probe, run, sweep
+    from geocoord.io.p1546 import load_p1546
     from geocoord.io.readers import read_stations, write_stations
     from geocoord.study.errors import InputError
     from geocoord.study.files import save
@@ -32,6 +33,7 @@ __all__ = [
     "core",
     "export",
     "load",
+    "load_p1546",
     "probe",
     "read_stations",
     "run",
@@ -48,6 +50,7 @@ _HOMES = {
     "Result": "analyses.result",
     "Results": "analyses.engine",
     "Study": "study.model",
+    "load_p1546": "io.p1546",
     "read_stations": "io.readers",
     "save": "study.files",
     "with_value": "study.keys",

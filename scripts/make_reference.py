@@ -21,6 +21,10 @@ _LIMITS = {"gt": "above", "ge": "from", "lt": "below", "le": "up to"}
 def _value(value: Any) -> str:
     if isinstance(value, datetime):
         return value.isoformat()
+    if isinstance(value, Model):
+        return f"{{ {', '.join(f'{k} = {_value(v)}' for k, v in value.to_data().items())} }}"
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_value, value))}]"
     return f"{value:g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
 
 
