@@ -155,13 +155,13 @@ def _progress(bench: Workbench, outlook: list[tuple[Job, int]], calls: Iterator[
     # The first call is part of the whole page, which should be drawn to its end.
     if next(calls) and bench.runs.outlook() != outlook:
         st.rerun()
-    job = outlook[0][0]
-    label, done, total = job.progress
-    count = f": {done} of {total}" if total > 1 else ""
-    text = plain(f"{label}{count} · {time.monotonic() - job.started:.0f} s")
-    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        st.progress(min(done / max(total, 1), 1.0), text)
-        session.button("Cancel", bench.runs.cancel)
+    for number, (job, _) in enumerate(outlook):
+        label, done, total = job.progress
+        count = f": {done} of {total}" if total > 1 else ""
+        text = plain(f"{label}{count} · {time.monotonic() - job.started:.0f} s")
+        with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+            st.progress(min(done / max(total, 1), 1.0), text)
+            session.button("Cancel", job.cancel.set, key=f"cancel-{number}")
 
 
 def _path(bench: Workbench, settings: Analysis) -> Result | None:

@@ -81,13 +81,13 @@ def show(bench: Workbench) -> None:
 
 def _card(title: str, text: str) -> Any:
     """Return a row that says what something is, for its button to go in."""
-    row = st.container(horizontal=True, vertical_alignment="center", border=True)
-    row.markdown(f"**{plain(title)}**  \n:gray[{plain(text)}]", width="stretch")
+    row = st.container(horizontal=True, vertical_alignment="center", border=True, wrap=False)
+    row.markdown(f"**{plain(title)}**  \n:small[{plain(text)}]", width="stretch")
     return row
 
 
 def _new(_: Workbench) -> None:
-    with st.container(gap="xsmall"):
+    with st.container(key="cards"):
         with _card("Blank study", "An empty map, for your own stations."):
             _switch("Start", opening.blank, session.owner(), type="primary")
         for example in _examples():
@@ -145,7 +145,7 @@ def _methods(bench: Workbench) -> None:
 
     groups = {f"{name}: {about}": prefix for name, (prefix, about) in RECOMMENDATIONS.items()}
     left = dict(sorted(methods().items(), key=lambda pair: not pair[1].quick))
-    with st.container(gap="xsmall"):
+    with st.container(key="cards"):
         for heading, prefix in (groups | {"For any service": ""}).items():
             if names := [name for name in left if name.startswith(prefix)]:
                 st.html(f'<div class="gc-heading">{heading}</div>')
@@ -157,9 +157,9 @@ def _methods(bench: Workbench) -> None:
 
 
 _DIALOGS: dict[str, tuple[str, Any, Callable[[Workbench], None]]] = {
-    "examples": ("New study", "medium", _new),
+    "examples": ("New study", "large", _new),
     "open": ("Open a study", "medium", _open),
     "import": ("Import stations or zones", "large", _import),
     "table": ("Edit as a table", "large", _table),
-    "methods": ("Add an analysis", "medium", _methods),
+    "methods": ("Add an analysis", "large", _methods),
 }

@@ -143,19 +143,33 @@ def result_sheets(result: Result) -> list[Sheet]:
     times = {f.properties.get("time") for layer in layers for f in layer.features} - {None}
     frames = {time: number for number, time in enumerate(sorted(times))}
     colours = palette.layer_colours(layers)
+    # Nested contours would add up to mud, and any fill would falsify a heat map's colours.
+    nested = sum(layer.kind == "contour" and layer.visible for layer in layers)
+    heated = any(raster.visible and raster.palette != "shade" for raster in result.rasters)
+    # Beside footprints, lines and points are tracks and satellites, which go round the world.
+    orbiting = any(layer.kind == "footprint" for layer in layers)
+    framed = ("contour",) if orbiting else ("contour", "line", "point")
+    fading = 0.05 if heated else min(1.0, 2 / max(nested, 1))
     return [
         *(_raster(result.id, raster) for raster in result.rasters),
-        *(_layer(result.id, *pair, frames) for pair in zip(layers, colours, strict=True)),
+        *(
+            _layer(result.id, layer, colour, frames, fading, layer.kind in framed)
+            for layer, colour in zip(layers, colours, strict=True)
+        ),
     ]
 
 
-def _layer(owner: str, layer: Layer, colour: str, frames: dict[Any, int]) -> Sheet:
+def _layer(
+    owner: str, layer: Layer, colour: str, frames: dict[Any, int], fading: float, framed: bool
+) -> Sheet:
     features = layer.features
     shapes = np.array([feature.geometry for feature in features])
     statuses = {feature.properties.get("status") for feature in features}
     keys = [(palette.STATUS_LABELS[s], each) for s, each in palette.STATUS.items() if s in statuses]
-    if not statuses <= palette.STATUS.keys():
-        keys.append(("Other", colour))
+    if statuses == {"info"}:
+        keys = [("", palette.STATUS["info"])]
+    elif not statuses <= palette.STATUS.keys():
+        keys.append(("Other" if keys else "", colour))
     z, fill = _LOOKS[layer.kind]
     style: dict[str, Any] = {
         "id": f"{owner}/{layer.key}",
@@ -164,13 +178,15 @@ def _layer(owner: str, layer: Layer, colour: str, frames: dict[Any, int]) -> She
         "visible": layer.visible,
         "dashed": layer.dashed,
         "z": z,
-        "fill": 0 if layer.dashed else fill,
+        "fill": 0 if layer.dashed else fill * (fading if layer.kind == "contour" else 1),
+        "result": True,
+        "line": layer.kind == "line",
         "weight": {"line": 3 if len(keys) > 1 or None not in statuses else 1.8, "shade": 0}.get(
             layer.kind, 1.8
         ),
     }
     if layer.kind == "point":
-        style |= {"symbol": "circle", "radius": 9 if None not in statuses else 4.5}
+        style |= {"symbol": "circle", "radius": 10 if None not in statuses else 4.5}
     frame = [frames.get(feature.properties.get("time"), -1) for feature in features]
     if max(frame) >= 0:
         style["frames"] = _time_labels(list(frames))
@@ -184,8 +200,7 @@ def _layer(owner: str, layer: Layer, colour: str, frames: dict[Any, int]) -> She
             vertices // _MOST_VERTICES + 1, max(vertices // len(shapes) // _FEWEST_PER_RING, 1)
         ),
     )
-    framed = layer.visible and "frames" not in style and layer.kind in ("contour", "line", "point")
-    return Sheet(data, style, extent(shapes) if framed else None)
+    return Sheet(data, style, extent(shapes) if framed and layer.visible else None)
 
 
 def _time_labels(times: list[str]) -> list[str]:
@@ -203,6 +218,7 @@ def _raster(owner: str, raster: Raster) -> Sheet:
         "title": raster.title if shade else with_unit(raster.title, raster.value.unit),
         "visible": raster.visible,
         "bounds": bounds,
+        "result": not shade,
         "z": 10 if shade else 20,
         "fill": 0.55 if shade else 0.6,
     }

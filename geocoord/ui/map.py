@@ -93,7 +93,7 @@ def preview(lat_deg: ArrayLike, lon_deg: ArrayLike, labels: Sequence[str], *, ke
     points = shapely.points(np.asarray(lon_deg, dtype=float), np.asarray(lat_deg, dtype=float))
     style = {"id": "points", "z": 50, "name": "Station", "symbol": "circle", "labelled": True}
     sheet = Sheet(pack(points, colours="#0b63a5", labels=labels), style)
-    view = {"token": sheet.digest, "bounds": extent(points) or WORLD, "zoom": 9}
+    view = {"token": sheet.digest, "bounds": extent(points) or WORLD, "zoom": 14}
     show([sheet], {"view": view}, key=key, height=300)
 
 

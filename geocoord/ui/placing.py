@@ -48,7 +48,7 @@ STATIONS = {
         StationKind(
             "mes_population",
             "MES population",
-            "circle",
+            "cross",
             "#d55e00",
             ("Click the centre of its service area.",),
         ),

@@ -12,11 +12,13 @@ from geocoord.analyses.scene import Contents
 from geocoord.analyses.work import Cancelled, Work
 from geocoord.study.errors import InputError
 from geocoord.study.methods import Analysis
-from geocoord.study.model import STATION_KINDS
+from geocoord.study.model import STATION_KINDS, Study
 
 _LOG = logging.getLogger("geocoord")
-# With more stations than this, even a quick method takes too long to follow every edit.
-MOST_STATIONS_TO_FOLLOW = 1000
+# In a larger study only the analysis on show follows each edit, and in a larger one still, none.
+MOST_STATIONS_FOR_ALL = 1000
+MOST_STATIONS_FOR_ONE = 20_000
+_HEAD_START_S = 0.4
 
 
 def explain(error: Exception) -> str:
@@ -69,13 +71,14 @@ class Runs:
         self.cache = engine.Cache()
         self.swept: tuple[Contents, str, Result | str] | None = None
         self._following: Job | None = None
-        self._asked: Job | None = None
-        self._errors: dict[str, tuple[Contents, str]] = {}
+        self._followed: str | None = None
+        self._asked: list[Job] = []
+        self._errors: dict[str, tuple[Study, str]] = {}
 
     @property
     def jobs(self) -> list[Job]:
         """The work in progress."""
-        return [job for job in (self._asked, self._following) if job and job.active]
+        return [job for job in (*self._asked, self._following) if job and job.active]
 
     def outlook(self) -> list[tuple[Job, int]]:
         """Return a value that changes whenever a run has something new to show."""
@@ -97,35 +100,51 @@ class Runs:
     def error(self, contents: Contents, id: str) -> str:
         """Return why an analysis failed on the study as it stands, if it did."""
         failed_on, message = self._errors.get(id, (None, ""))
-        return message if failed_on is contents else ""
+        return message if failed_on is contents.study else ""
 
-    def follow(self, contents: Contents, first: str | None = None) -> bool:
+    def follow(self, contents: Contents, shown: str | None = None) -> bool:
         """Start the quick analyses that are stale, once for each state of the study.
 
-        Returns whether there is a result to wait for.
+        Returns whether their results are likely to come at once.
         """
-        if self._following:
-            if self._following.contents is contents:
+        count = sum(len(contents.items[kind]) for kind in STATION_KINDS)
+        small = count <= MOST_STATIONS_FOR_ALL
+        if job := self._following:
+            if job.contents.study is contents.study and (small or shown == self._followed):
                 return False
-            self._following.cancel.set()
-        small = sum(len(contents.items[kind]) for kind in STATION_KINDS) <= MOST_STATIONS_TO_FOLLOW
-        under_way = [id for job in self.jobs if job.contents is contents for id in job.ids]
+            job.cancel.set()
+        under_way = [
+            id for job in self.jobs if job.contents.study is contents.study for id in job.ids
+        ]
         ids = [
             settings.id
-            for settings in sorted(contents.study.analysis, key=lambda each: each.id != first)
+            for settings in sorted(contents.study.analysis, key=lambda each: each.id != shown)
             if settings.quick
-            and (small or (settings.id == first and not self.last(settings)))
-            and not self.cache.fresh(contents, settings.id)
+            and (small or settings.id == shown)
+            and (count <= MOST_STATIONS_FOR_ONE or not self.last(settings))
             and settings.id not in under_way
+            and not self.cache.fresh(contents, settings.id)
         ]
-        self._following = Job(contents, ids, self._run)
-        return bool(ids or under_way)
+
+        def task(job: Job) -> None:
+            # Python runs one thread at a time, so let the page show the edit first.
+            if small or not ids or not job.cancel.wait(_HEAD_START_S):
+                self._run(job)
+
+        self._following, self._followed = Job(contents, ids, task), shown
+        return small and bool(ids or under_way)
 
     def start(self, contents: Contents, ids: Sequence[str]) -> None:
-        """Run these analyses, in place of whatever was asked for before."""
-        for id in ids:
+        """Run these analyses. A run of any of them on an earlier state of the study is stopped."""
+        wanted = list(ids)
+        for job in self.jobs:
+            if job.contents.study is contents.study:
+                wanted = [id for id in wanted if id not in job.ids]
+            elif set(job.ids) & set(ids):
+                job.cancel.set()
+        for id in wanted:
             self._errors.pop(id, None)
-        self._ask(contents, ids, self._run)
+        self._ask(contents, wanted, self._run)
 
     def sweep(self, contents: Contents, id: str, key: str, values: Sequence[float]) -> None:
         """Run an analysis for each value at a key. `swept` gets the result, or the error."""
@@ -155,9 +174,7 @@ class Runs:
             job.wait(max(deadline - time.monotonic(), 0))
 
     def _ask(self, contents: Contents, ids: Sequence[str], task: Callable[[Job], None]) -> None:
-        if self._asked:
-            self._asked.cancel.set()
-        self._asked = Job(contents, ids, task)
+        self._asked = [*(job for job in self._asked if job.active), Job(contents, ids, task)]
 
     def _run(self, job: Job) -> None:
         while job.ids:
@@ -166,5 +183,5 @@ class Runs:
             except Cancelled:
                 return
             except Exception as error:
-                self._errors[job.ids[0]] = (job.contents, explain(error))
+                self._errors[job.ids[0]] = (job.contents.study, explain(error))
             job.ids = job.ids[1:]

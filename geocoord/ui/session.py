@@ -62,7 +62,9 @@ def _first() -> Workbench:
 
 def switch(begin: Callable[..., Workbench | None], *arguments: Any) -> None:
     """Turn the page to other work. What it showed stays under Open, if it was changed."""
-    st.session_state["bench"] = begin(*arguments) or st.session_state["bench"]
+    if bench := begin(*arguments):
+        st.session_state["bench"].runs.cancel()
+        st.session_state["bench"] = bench
     close_dialog()
 
 

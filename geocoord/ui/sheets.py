@@ -23,11 +23,13 @@ _MERCATOR_LIMIT_DEG = 85.05
 class Sheet:
     """A layer's bytes, and how to draw them.
 
-    The keys of `style` are: id, z (the stacking order), name and keys or ramp (for the legend),
-    visible, stale, fill (opacity), outline (one colour for all), weight, dashed, symbol, radius,
-    labelled, kind (a click selects the item of this kind that the label names), frames (the
-    slider's labels), places, base, min_zoom, max_zoom, and bounds (south, west, north, east) for
-    an image. A sheet with an `extent` is kept in view when the map is fitted.
+    The keys of `style` are: id, z (the stacking order), name or title, keys, ramp, line and
+    result (for the legend), visible, stale, fill (opacity), outline (one colour for all), weight,
+    dashed, symbol, radius, labelled, kind (a click selects the item of this kind that the label
+    names), frames (the slider's labels), places, base, min_zoom, max_zoom, and for an image its
+    bounds (south, west, north, east).
+
+    A sheet with an `extent` is kept in view when the map is fitted.
     """
 
     data: bytes

@@ -42,7 +42,7 @@ class View:
 
     token: str
     bounds: Sequence[float] | None = None
-    zoom: float = 11
+    zoom: float = 12
     gentle: bool = False
 
 

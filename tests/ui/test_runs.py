@@ -8,8 +8,8 @@ def edit(bench, kind, id, **values):
     bench.put(kind, id, bench.contents.items[kind][id].to_data() | values)
 
 
-def follow(bench):
-    bench.runs.follow(bench.contents)
+def follow(bench, shown=None):
+    bench.runs.follow(bench.contents, shown)
     bench.runs.wait(120)
     return bench.runs.stale(bench.contents)
 
@@ -21,10 +21,14 @@ def test_quick_analyses_follow_an_edit_and_slow_ones_wait(sharing):
     assert follow(sharing) == ["contour"]
 
 
-def test_a_large_register_is_rerun_only_when_asked(sharing, monkeypatch):
-    monkeypatch.setattr(runs, "MOST_STATIONS_TO_FOLLOW", 2)
-    edit(sharing, "base_station", "base-1", height_m=5)
+def test_a_large_register_reruns_less_by_itself(sharing, monkeypatch):
+    monkeypatch.setattr(runs, "MOST_STATIONS_FOR_ALL", 2)
+    edit(sharing, "base_station", "base-1", height_m=6)
     assert follow(sharing) == ["pfd"]
+    assert follow(sharing, shown="pfd") == []
+    monkeypatch.setattr(runs, "MOST_STATIONS_FOR_ONE", 2)
+    edit(sharing, "base_station", "base-1", height_m=5)
+    assert follow(sharing, shown="pfd") == ["pfd"]
     sharing.run()
     assert follow(sharing) == []
 

@@ -208,47 +208,54 @@
   }
 
   function swatch(parent, spec, colour) {
-    const element = app.element("i", "swatch", parent);
+    const element = app.element("i", spec.line ? "swatch line" : "swatch", parent);
     if (spec.symbol) element.innerHTML = app.symbol(spec.symbol, colour);
     else element.style.border = `2px ${spec.dashed ? "dashed" : "solid"} ${colour}`;
     if (!spec.symbol && spec.fill) element.style.background = `${colour}33`;
   }
 
-  function toggle(checked, change) {
-    const row = app.element("label", "", legend), box = app.element("input", "", row);
+  function toggle(parent, checked, change) {
+    const row = app.element("label", "", parent), box = app.element("input", "", row);
     Object.assign(box, { type: "checkbox", checked, onchange: () => change(box.checked) });
     return row;
   }
 
+  // The result's layers lead. The study's own fold away where the map is narrow.
   function showLegend() {
     const specs = state.layers.filter((spec) => spec.name || spec.title);
     const key = JSON.stringify(specs.map((spec) => ({ ...spec, url: null, stale: null })));
     if (legend.shown === key) return;
     legend.shown = key;
+    const own = app.element("details", "");
+    own.open = legend.unfolded ?? window.innerWidth > 900;
+    app.element("summary", "", own, "Study and basemap").onclick = () => (legend.unfolded = !own.open);
     legend.replaceChildren(app.element("summary", "", null, "Layers"));
-    for (const spec of specs.sort((a, b) => b.z - a.z)) {
-      const row = toggle(isOn(spec), (on) => {
-        switches.set(spec.id, on);
-        showSheets();
-        showSlider();
-      });
-      const keys = spec.keys ?? [];
-      if (keys.length === 1) swatch(row, spec, keys[0][1]);
-      app.element("span", "", row, spec.name ?? spec.title);
-      for (const [text, colour] of keys.length > 1 ? keys : []) {
-        const line = app.element("div", "key", legend);
-        swatch(line, spec, colour);
-        app.element("span", "", line, text);
-      }
-      if (spec.ramp) {
-        const ramp = app.element("div", "ramp", legend);
-        ramp.style.backgroundImage = `linear-gradient(to right, ${spec.ramp.colours.join(",")})`;
-        spec.ramp.ticks.forEach((tick) => app.element("span", "", ramp, tick));
-      }
-    }
-    const online = toggle(Boolean(tiles), showTiles);
+    specs.filter((spec) => spec.result).forEach((spec) => showKey(legend, spec));
+    specs.filter((spec) => !spec.result).sort((a, b) => b.z - a.z).forEach((spec) => showKey(own, spec));
+    const online = toggle(own, Boolean(tiles), showTiles);
     online.title = "Fetches tiles from openstreetmap.org, which then learns where you are looking.";
     app.element("span", "", online, "Street map (uses the internet)");
+    legend.append(own);
+  }
+
+  function showKey(parent, spec) {
+    const row = toggle(parent, isOn(spec), (on) => {
+      switches.set(spec.id, on);
+      showSheets();
+      showSlider();
+    });
+    const keys = spec.keys ?? [], named = keys.length > 1 || keys[0]?.[0];
+    if (keys.length && !named) swatch(row, spec, keys[0][1]);
+    app.element("span", "", row, spec.name ?? spec.title);
+    const scale = app.element("div", spec.ramp ? "key ramp" : "key", parent);
+    for (const [text, colour] of named ? keys : []) {
+      swatch(scale, spec, colour);
+      app.element("span", "", scale, text);
+    }
+    if (spec.ramp) {
+      scale.style.backgroundImage = `linear-gradient(to right, ${spec.ramp.colours.join(",")})`;
+      spec.ramp.ticks.forEach((tick) => app.element("span", "", scale, tick));
+    }
   }
 
   function showTiles(on) {

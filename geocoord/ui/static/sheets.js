@@ -71,6 +71,8 @@ window.geocoord = window.geocoord || {};
     triangle: [[0, -1.25], [1.15, 0.85], [-1.15, 0.85]],
     square: [[-0.8, -0.8], [0.8, -0.8], [0.8, 0.8], [-0.8, 0.8]],
     diamond: [[0, -1.25], [1.1, 0], [0, 1.25], [-1.1, 0]],
+    cross: [[-1, -3], [1, -3], [1, -1], [3, -1], [3, 1], [1, 1], [1, 3], [-1, 3], [-1, 1], [-3, 1],
+      [-3, -1], [-1, -1]].map(([x, y]) => [0.4 * x, 0.4 * y]),
     star: Array.from({ length: 10 }, (_, i) =>
       [Math.sin, (a) => -Math.cos(a)].map((f) => (i % 2 ? 0.62 : 1.4) * f((i * Math.PI) / 5))),
     circle: Array.from({ length: 16 }, (_, i) =>
@@ -272,7 +274,8 @@ window.geocoord = window.geocoord || {};
     },
 
     _drawPoints(context, paths) {
-      const radius = paths.length > 2000 ? 2.2 : paths.length > 200 ? 4 : this.spec.radius ?? 6.5;
+      const crowding = paths.length > 2000 ? 0.35 : paths.length > 60 ? 0.55 : 1;
+      const radius = crowding * (this.spec.radius ?? 6.5);
       const sprites = {}, ratio = window.devicePixelRatio;
       context.save();
       context.resetTransform();
@@ -291,11 +294,11 @@ window.geocoord = window.geocoord || {};
       for (const [p, view] of paths) {
         const text = this.data.labels[this.data.feature[p]].slice(0, 28);
         const [x, y] = this._pixel(p, view);
-        const box = L.bounds([x + 9, y - 17], [x + 11 + context.measureText(text).width, y - 3]);
+        const box = L.bounds([x + 11, y - 19], [x + 13 + context.measureText(text).width, y - 3]);
         if (named.has(text + view.x) || taken.some((other) => other.overlaps(box))) continue;
         taken.push(box);
         named.add(text + view.x);
-        write(context, text, x + 10, y - 6);
+        write(context, text, x + 12, y - 8);
       }
     },
 
