@@ -36,11 +36,11 @@ def quantity(figure: Figure) -> str:
 
 
 def exact(value: Any) -> str:
-    """Write an input with all its digits, so that a reader can type it in again."""
+    """Write an input to ten digits, so that a reader can type it in again."""
     if value is None or value in ("", [], (), {}):
         return "–"
     if isinstance(value, float):
-        return f"{value:.12g}"
+        return f"{value:.10g}"
     if isinstance(value, Mapping):
         return "; ".join(f"{key} = {exact(each)}" for key, each in value.items())
     if isinstance(value, list | tuple):

@@ -64,7 +64,7 @@ def _answer(result: Result, borders_note: str) -> str:
     if result.countries:
         chips = [
             f'<span class="gc-country" title="{escape(code)}">{escape(name)}</span>'
-            for code, name in result.countries.items()
+            for code, name in sorted(result.countries.items(), key=lambda pair: pair[1])
         ]
         parts += [f"<h6>Countries to consult ({len(chips)})</h6>", *chips[:_OPEN_COUNTRIES]]
         if rest := chips[_OPEN_COUNTRIES:]:

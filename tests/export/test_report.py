@@ -85,6 +85,26 @@ def test_the_report_names_its_files_and_what_was_not_run(package, results):
     assert "were not run: pfd" in Page(report_html(replace(results, by_id={}))).text
 
 
+def test_only_a_study_that_can_be_run_again_is_said_to_be(html, package):
+    assert "gives the same numbers" in (package / "report.html").read_text("utf-8")
+    assert "gives the same numbers" not in html  # one of its results is no analysis of the study
+
+
+def test_the_users_own_borders_are_drawn_and_credited(results, tmp_path):
+    outline = shapely.to_geojson(shapely.box(5.5, 45.5, 6.1, 47))
+    about = '{"ISO_A3": "W<1>"}'
+    (tmp_path / "b.geojson").write_text(
+        f'{{"type": "Feature", "properties": {about}, "geometry": {outline}}}'
+    )
+    study = results.study.replace(
+        borders={"file": str(tmp_path / "b.geojson")}, base_station=results.study.base_station[:1]
+    )
+    html = report_html(geocoord.run(study.replace(zone=[]), workers=1))
+    assert re.search(r'class="country"[^>]*>W&lt;1&gt;<', html)
+    assert "Borders are from b.geojson" in html
+    assert "France" not in html
+
+
 def test_long_tables_are_cut_and_wide_ones_lose_no_column():
     columns = [Column(f"c{n}", f"Column {n}") for n in range(30)]
     rows = [[0, *range(row, row + 29)] for row in range(1000)]

@@ -108,7 +108,9 @@ class Canvas:
                     pen.rectangle((x - 1, y - 1, x, y), fill=230)
         picture = Image.new("RGBA", size, colour)
         picture.putalpha(mask)
-        self._picture(picture, 1.0)
+        # The more of the map that they cover, the more the borders must show through.
+        covered = np.count_nonzero(np.asarray(mask)) / (size[0] * size[1])
+        self._picture(picture, round(max(0.3, 1 - 6 * covered), 2))
 
     def raster(self, raster: Raster, opacity: float) -> None:
         """Draw each pixel in the colour of the cell that it falls in."""
@@ -180,9 +182,8 @@ class Canvas:
             np.linspace(0, view.width, 41), np.linspace(0, view.height, 41)[:, None]
         )
         turn = seams.wrap_lon(lon - middle)
-        south, north, west, east = (
-            float(f(v)) for v in (lat, turn) for f in (np.nanmin, np.nanmax)
-        )
+        south, north = float(np.nanmin(lat)), float(np.nanmax(lat))
+        west, east = float(np.nanmin(turn)), float(np.nanmax(turn))
         if east - west > 300:
             west, east = -180, 180
             poles = view.holds(view.project(np.array([[0.0, -90], [0, 90]])))
@@ -211,6 +212,9 @@ class Canvas:
                 ends = shapely.get_coordinates(inner)
             elif view.centre:
                 ends = ends[~view.holds(ends, across + 0.5)]
+                # Away from a pole, meridians are named below and parallels at the left.
+                own_side = ends[:, 1] > view.height - 10 if meridian else ends[:, 0] < across + 1
+                ends = ends if east == 180 else ends[own_side]
             if len(ends):
                 x, y = ends[ends[:, 1].argmax() if meridian else ends[:, 0].argmin()]
                 self.label(x, y, name, "grid")

@@ -88,9 +88,9 @@ class Atlas:
         ]
 
     def of_study(self, results: Sequence[Result] = ()) -> Map | None:
-        """Return the map of the stations and zones, with each result's main contours."""
+        """Return the map of the stations and zones, with each result's widest contours."""
         main = [
-            (result.id, layers[0])
+            (result.id, max(layers, key=_area_km2))
             for result in results
             if (layers := [a for a in result.layers if a.kind == "contour" and a.visible])
         ]
@@ -123,8 +123,10 @@ class Atlas:
         self, title: str, focus: list[Stroke], own: list[Stroke], rasters: list[Raster], note: str
     ) -> Map:
         subjects = [stroke.geometries for stroke in focus if stroke.kind != "shade"]
-        extents = np.array([_extent(r) for r in rasters if r.palette != "shade"], dtype=object)
-        everything = np.concatenate([*subjects, extents])
+        # Where contours sum a raster up, they set the view.
+        outlined = any(s.kind == "contour" and shapely.area(s.geometries).any() for s in own)
+        extents = [_extent(r) for r in rasters if r.palette != "shade" and not outlined]
+        everything = np.concatenate([*subjects, np.array(extents, dtype=object)])
         view = fit(everything, WIDTH, (300, 380))
         order = {"shade": 0, "area": 1, "zone": 2, "line": 4, "point": 5}
         strokes = sorted([*self._setting, *own], key=lambda stroke: order.get(stroke.kind, 3))
@@ -173,6 +175,10 @@ class Atlas:
             _name_countries(canvas, names, flat)
             _name_towns(canvas)
         return canvas, legend[::-1]
+
+
+def _area_km2(layer: Layer) -> float:
+    return sum(feature.properties.get("area_km2", 0) for feature in layer.features)
 
 
 def _strokes(layer: Layer, colour: str, time: str | None) -> Iterator[Stroke]:

@@ -20,6 +20,7 @@ from geocoord.io.report import sheets
 from geocoord.io.report.maps import WIDTH, Atlas
 from geocoord.io.stations import kind_title
 from geocoord.io.wording import analysis_inputs, countries_to_consult, version
+from geocoord.study.fields import Item
 from geocoord.study.model import KINDS
 
 Files = Mapping[tuple[str, str], str]
@@ -72,6 +73,7 @@ def render(
         palette=palette,
         analyses=analyses,
         not_run=[id for id in results.contents.items["analysis"] if id not in results],
+        derived=any(_settings(results, id) is None for id in results),
         countries=countries_to_consult(results),
         borders_note=results.borders_note,
         warnings=[*results.contents.warnings, *notes],
@@ -83,9 +85,15 @@ def render(
     )
 
 
+def _settings(results: Results, id: str) -> Item | None:
+    """Return the analysis behind a result. A sweep or a comparison has none in the study."""
+    settings = results.contents.items["analysis"].get(id)
+    return settings if getattr(settings, "method", None) == results[id].method else None
+
+
 def _analysis(results: Results, id: str, number: int, atlas: Atlas, csv: Files) -> dict[str, Any]:
     result: Result = results[id]
-    settings = results.contents.items["analysis"].get(id)
+    settings = _settings(results, id)
     given = analysis_inputs(result, settings.to_data() if settings else None)
     return {
         "id": id,

@@ -93,13 +93,11 @@ def of_settings(title: str, settings: Sequence[Input]) -> Sheet:
 
 def of_items(title: str, items: Sequence[Model], file: str) -> Sheet:
     """Return every value of the first items: side by side if few, else as rows."""
-    shown = [
-        {
-            each.key: each
-            for each in inputs(type(item), item.model_dump(mode="json"), item.to_data())
-        }
-        for item in _first(items)
-    ]
+    shown = []
+    for item in _first(items):
+        # A register's other columns play no part in the numbers, and are left to the CSV file.
+        values = item.model_dump(mode="json", exclude={"attributes"})
+        shown.append({each.key: each for each in inputs(type(item), values, item.to_data())})
     ids = [item.pop("id").value if "id" in item else "Value" for item in shown]
     if len(shown) <= _SIDE_BY_SIDE:
         return Sheet(title, [_upright(ids, shown)], len(shown), len(items), file)
