@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 import geocoord
 from benchmarks.harness import Row, best_time, in_new_process
@@ -35,22 +36,21 @@ def run_register(folder: Path, count: int) -> geocoord.Results:
     return geocoord.run(geocoord.load(folder / "study.toml"), workers=1)
 
 
-def job(count: int, export: bool) -> float:
-    """Run a register, and return the processor seconds that its package then takes."""
+def job(count: int) -> tuple[float, float]:
+    """Run a register; return the processor seconds of its package, and the MB in use before it."""
     with tempfile.TemporaryDirectory() as folder:
         results = run_register(Path(folder), count)
+        before_mb = psutil.Process().memory_info().rss / 1e6
         started = time.process_time()
-        if export:
-            write_package(results, Path(folder, "out"))
-        return time.process_time() - started
+        write_package(results, Path(folder, "out"))
+        return time.process_time() - started, before_mb
 
 
 def measure() -> list[Row]:
     import geopandas
 
-    small, _, _ = in_new_process("benchmarks.export", "job", 3, True)
-    _, _, run_mb = in_new_process("benchmarks.export", "job", STATIONS, False)
-    seconds, _, peak_mb = in_new_process("benchmarks.export", "job", STATIONS, True)
+    (small, _), _, _ = in_new_process("benchmarks.export", "job", 3)
+    (seconds, run_mb), _, peak_mb = in_new_process("benchmarks.export", "job", STATIONS)
     with tempfile.TemporaryDirectory() as folder:
         results = run_register(Path(folder), 3000)
         features = exported_features(results)
@@ -66,7 +66,7 @@ def measure() -> list[Row]:
         Row("Package of 100 000 contours, with its report", f"{seconds:.0f} s"),
         Row(
             "Peak memory of that run and its package",
-            f"{peak_mb:.0f} MB ({run_mb:.0f} MB for the run alone)",
+            f"{peak_mb:.0f} MB ({run_mb:.0f} MB before the package)",
             "under 2 GB",
             peak_mb < 2000,
         ),
