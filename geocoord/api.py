@@ -106,8 +106,14 @@ def compare(first: Results, second: Results) -> Result:
 
 def export(
     results: Results, folder: str | os.PathLike[str], *, formats: Sequence[str] = ()
-) -> None:
-    """Write the package for a regulator; `formats` adds any of "kml", "gpkg" and "shp"."""
+) -> list[str]:
+    """Write the package for a regulator; `formats` adds any of "kml", "gpkg" and "shp".
+
+    Returns
+    -------
+    list of str
+        What the user should know, such as a file of theirs that was set aside.
+    """
     from geocoord.io.export import write_package
 
-    write_package(results, Path(folder), formats=tuple(formats))
+    return list(write_package(results, folder, formats).notes)

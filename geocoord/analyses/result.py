@@ -27,7 +27,7 @@ def format_value(value: Any) -> str:
             return f"{value:.2e}"
         if abs(value) >= 1e4:
             return f"{value:,.0f}".replace(",", " ")
-        return f"{value:.5g}" if abs(value) >= 1 else f"{value:.3g}"
+        return f"{value:.5g}" if abs(value) >= 1 else f"{value + 0.0:.3g}"
     if isinstance(value, list | tuple):
         return ", ".join(format_value(each) for each in value)
     return str(value)

@@ -53,8 +53,7 @@ def run(
     if out is None:
         terminal.say("Add --out DIR to write the report, the contours and the tables.")
     else:
-        api.export(results, out, formats=[each.value for each in formats or ()])
-        terminal.say(f"Wrote the package to {out}; start with {out / 'report.html'}.")
+        terminal.export(results, out, [each.value for each in formats or ()])
 
 
 def example(

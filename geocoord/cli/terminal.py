@@ -1,6 +1,6 @@
 """Results and progress in a terminal. Users' text is printed as it is, never as markup."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -60,8 +60,14 @@ def deliver(study: Study, result: Result, out: Path | None) -> None:
     for table in result.tables:
         _show_table(table)
     if out:
-        api.export(engine.gather(read_contents(study), {result.id: result}), out)
-        say(f"Wrote the package to {out}; start with {out / 'report.html'}.")
+        export(engine.gather(read_contents(study), {result.id: result}), out)
+
+
+def export(results: engine.Results, out: Path, formats: Sequence[str] = ()) -> None:
+    """Write a package, and say where it is."""
+    for note in api.export(results, out, formats=formats):
+        say(f"Note: {note}", "yellow")
+    say(f"Wrote the package to {out}; start with {out / 'report.html'}.")
 
 
 def _show(result: Result) -> None:
