@@ -32,8 +32,8 @@ _ONE_OF: dict[type[Model], tuple[str, tuple[str, ...]]] = {
     Constellation: ("Orbits", ("walker", "geostationary_lon_deg", "file")),
 }
 _MOST_OPTIONS = 300
-# Longer labels than this do not fit two to a row.
-_SHORT_LABEL = 20
+# Longer labels than this do not fit two to a row, even on two lines.
+_SHORT_LABEL = 28
 
 
 class Form:
@@ -55,7 +55,9 @@ class Form:
         names = [name for name in fields if path or name != "method"]
         # A zone is there to be named; for other items the id is enough.
         folded = [n for n in names if fields[n].notes.advanced and (model, n) != (Zone, "name")]
-        self._problems(path, deep=False)
+        # Where none of a choice is given, the choice says so in the form's own words.
+        if not one_of or any(data.get(name) not in (None, []) for name in one_of):
+            self._problems(path, deep=False)
         with st.container(horizontal=True, gap="xsmall"):
             for name in names:
                 if name == next(iter(one_of), None):
@@ -75,7 +77,11 @@ class Form:
         name = self._key(path, "fold")
         wrong = any(p.path[: len(each)] == each for p in self.draft.problems for each in holds)
         key = session.key_showing(name, True) if wrong else session.fresh_key(name)
-        return st.expander(plain(label), expanded or wrong, key=key, on_change="rerun")
+        # Streamlit would take another starting state for another expander, and shut this one.
+        if key not in st.session_state:
+            st.session_state[f"{name} starts"] = expanded or wrong
+        starts_open = st.session_state[f"{name} starts"]
+        return st.expander(plain(label), starts_open, key=key, on_change="rerun")
 
     def _choice(
         self, label: str, options: list[Entry], data: dict[str, Any], path: KeyPath
@@ -101,6 +107,8 @@ class Form:
                 self._group(entry.leaf, data.get(chosen) or {}, (*path, chosen))
         else:
             self._field(entry, data, path)
+        if not given:
+            st.info(plain(f"Fill in “{entry.notes.label}”, or choose another way under “{label}”."))
 
     def _field(self, entry: Entry, data: dict[str, Any], parent: KeyPath) -> None:
         path, value = (*parent, entry.name), data.get(entry.name, entry.default)
@@ -267,6 +275,8 @@ class Form:
         key = session.key_showing(name, value)
 
         def changed() -> None:
+            if st.session_state[key] == value:  # as when a widget is sent after it has gone
+                return
             with self.bench.reporting():
                 change(st.session_state[key])
                 self.bench.apply(self.draft)
@@ -281,4 +291,5 @@ class Form:
             lead = f"{label}, entry {row[0] + 1}" if row and isinstance(row[0], int) else label
             joint = " " if problem.message.startswith(("must ", "is ")) else ": "
             text = f"{lead}{joint}{problem.message}" if lead else problem.message
-            (st.info if self.draft.id is None else st.error)(plain(text[:1].upper() + text[1:]))
+            blank = problem.message.startswith("is required")
+            (st.info if blank else st.error)(plain(text[:1].upper() + text[1:]))

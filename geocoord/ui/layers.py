@@ -148,7 +148,7 @@ def result_sheets(result: Result) -> list[Sheet]:
     heated = any(raster.visible and raster.palette != "shade" for raster in result.rasters)
     # Beside footprints, lines and points are tracks and satellites, which go round the world.
     orbiting = any(layer.kind == "footprint" for layer in layers)
-    framed = ("contour",) if orbiting else ("contour", "line", "point")
+    framed = ("contour", "area", "zone") if orbiting else ("contour", "line", "point")
     fading = 0.05 if heated else min(1.0, 2 / max(nested, 1))
     return [
         *(_raster(result.id, raster) for raster in result.rasters),

@@ -26,8 +26,9 @@ def main() -> None:
     st.set_page_config(page_title="geocoord", page_icon=_ICON, layout="wide")
     panels = st.session_state.get("panels", _HIDDEN)
     hidden = "".join(rules for name, rules in _HIDDEN.items() if name not in panels)
-    st.html(f"<style>{_style()}{hidden}</style>")
-    st.html(session.cookie_script(), unsafe_allow_javascript=True)
+    st.html(f"<style>{_static('page.css')}{hidden}</style>")
+    script = f"<script>{session.cookie_script()}{_static('page.js')}</script>"
+    st.html(script, unsafe_allow_javascript=True)
     regions = {
         "toolbar": st.container(
             key="toolbar", horizontal=True, vertical_alignment="center", wrap=False
@@ -72,8 +73,8 @@ _HIDDEN = {
 
 
 @cache
-def _style() -> str:
-    return (STATIC / "page.css").read_text(encoding="utf-8")
+def _static(name: str) -> str:
+    return (STATIC / name).read_text(encoding="utf-8")
 
 
 @contextmanager

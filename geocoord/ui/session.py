@@ -27,7 +27,7 @@ def owner() -> str:
 def cookie_script() -> str:
     """Return the script that has the browser remember its name."""
     cookie = f"{_COOKIE}={owner()}; max-age=31536000; path=/; samesite=strict"
-    return f'<script>document.cookie = "{cookie}";</script>'
+    return f'document.cookie = "{cookie}";'
 
 
 def workbench() -> Workbench:

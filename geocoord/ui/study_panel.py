@@ -139,11 +139,11 @@ def _advice(bench: Workbench, draft: Draft) -> str:
     if draft.kind == "analysis":
         return (inspect.getdoc(draft.model) or "").partition("\n\n")[0].replace("\n", " ")
     if draft.id is None:
-        return "It joins the study as soon as its required fields are filled in."
+        return "It joins the study once it is complete."
     if draft.kind in STATION_KINDS and (index := bench.contents.table_of.get(draft.id)) is not None:
         file = bench.study.station_table[index].file
         return f"From {file}. Edits are kept in the study; that file stays as it is."
-    return "A change applies when you press Enter or leave its field."
+    return "Enter or Tab applies a change."
 
 
 def _left_out(bench: Workbench, file: str | None) -> None:

@@ -5,7 +5,7 @@ import re
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji and icons after it has removed the escapes, so these marks are
 # also parted from what follows by an invisible word joiner.
-_LIVE = re.compile(r"(:(?=\S)|@|(?<=www)\.)", re.IGNORECASE)
+_LIVE = re.compile(r"(:(?=\S)|@|ww(?=w\.))", re.IGNORECASE)
 
 
 def plain(text: object) -> str:

@@ -34,6 +34,7 @@ def show(bench: Workbench, stale: list[str]) -> None:
             icon=f":material/{label.lower()}:",
             type="tertiary",
             disabled=not steps,
+            key=label,
             help=plain(f"{label}: {steps[-1][1]}" if steps else f"Nothing to {label.lower()}"),
         )
     st.space("stretch")

@@ -1,11 +1,14 @@
 """The sweep of one value, and the comparison of two cases."""
 
+from dataclasses import replace
+
 import numpy as np
 import streamlit as st
 
 from geocoord.analyses import cases
-from geocoord.analyses.result import Result
+from geocoord.analyses.result import Column, Result
 from geocoord.io.stations import kind_title
+from geocoord.io.wording import with_unit
 from geocoord.study.fields import Item, pointers
 from geocoord.study.keys import numeric_keys
 from geocoord.study.methods import Analysis
@@ -119,8 +122,15 @@ def compare(bench: Workbench, result: Result | None, stale: bool) -> Result | No
         index = alike.index(result.id) if result.id in alike else 0
         alike = [st.selectbox("Against A's analysis", alike, index)]
     first = case.results[alike[0]]
-    both = bench.memo(
-        "compared", (first, result), lambda: cases.compared({result.id: first}, {result.id: result})
-    )
+    both = bench.memo("compared", (first, result), lambda: _side_by_side(first, result))
     results.show(both, "compare")
     return both
+
+
+def _side_by_side(first: Result, second: Result) -> Result:
+    """Compare two results, in few enough columns for the panel."""
+    both = cases.compared({second.id: first}, {second.id: second})
+    table = both.table("comparison")
+    rows = [(with_unit(str(row[1]), str(row[2])), *row[3:]) for row in table.rows]
+    columns = [Column("figure", "Figure"), *table.columns[3:]]
+    return replace(both, tables=[replace(table, columns=columns, rows=rows)])

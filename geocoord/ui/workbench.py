@@ -209,9 +209,10 @@ class Workbench:
         draft.problems = draft.unreadable()
         if draft.problems:
             return
+        was_open = draft is self.draft
         try:
             if draft.kind in KINDS:
-                self.put(draft.kind, draft.id, draft.data, select=draft is self.draft)
+                draft.id = self.put(draft.kind, draft.id, draft.data, select=False)
             elif draft.kind == "study":
                 settings = {key: draft.data[key] for key in STUDY_KEYS if key in draft.data}
                 changed = build(Study, settings)
@@ -224,6 +225,14 @@ class Workbench:
         except InputError as error:
             draft.problems = [_on_form(draft, each) for each in error.problems]
             draft.problems = draft.problems or [Problem((), str(error))]
+            return
+        # The same draft goes on, since a quick typist's next change may already be bound to it.
+        draft.base = self._find(draft.kind, draft.id or "")
+        draft.data = draft.base.to_data() if draft.base else {}
+        if was_open:
+            self.draft = draft
+            if draft.kind == "analysis":
+                self.show(draft.data["id"])
 
     def revert(self) -> None:
         """Drop the entries of the open form that have not reached the study."""
@@ -233,8 +242,8 @@ class Workbench:
 
     # Edits
 
-    def put(self, kind: str, id: str | None, data: editing.Data, *, select: bool = True) -> None:
-        """Add an item (`id` is None) or change one."""
+    def put(self, kind: str, id: str | None, data: editing.Data, *, select: bool = True) -> str:
+        """Add an item (`id` is None) or change one, and return its id."""
         item = editing.checked(self.contents, kind, data)
         if id is None or item != self.contents.items[kind].get(id):
             study = editing.put(self.contents, kind, [(id, item)])
@@ -243,6 +252,7 @@ class Workbench:
             self.select(kind, item.id)
         if id is None and kind in STATION_KINDS:
             self._add_first_analysis()
+        return item.id
 
     def append(self, additions: dict[str, Sequence[Model]]) -> None:
         """Add imported station tables or zones."""

@@ -108,7 +108,7 @@ def test_view_and_drawings_outlast_a_change_of_stations(app):
     found = features(app)
     assert shape(found["zone-1"]["geometry"]).bounds == pytest.approx((6, 45.2, 7, 45.6), abs=0.03)
     assert "pfd/bern" not in found
-    app.button("Undo").click()
+    app.page.keyboard.press("Control+z")
     expect(app.answer).to_contain_text("of 3 contours")
 
 
@@ -157,7 +157,9 @@ def test_typed_coordinates_and_a_wrong_entry(app):
 
 
 def test_an_uploaded_table_is_editable_and_its_names_stay_text(app):
-    name = "<img src=//example.invalid/a>![x](//example.invalid/b) {{7*7}} :smile: $x$"
+    name = (
+        "<img src=//example.invalid/a>![x](//example.invalid/b) {{7*7}} :smile: $x$ www.a.invalid"
+    )
     study = f"""format = 1
         name = "{name}"
         station_table = [{{ file = "sites.csv" }}]
@@ -174,11 +176,47 @@ def test_an_uploaded_table_is_editable_and_its_names_stay_text(app):
     app.page.mouse.move(*app.pixel((10, 20)), steps=2)
     expect(app.map.locator(".tip")).to_contain_text(name)
     assert app.study.locator("h5").inner_text().replace("\u2060", "").strip() == name
+    expect(app.page.locator(".st-key-study, .st-key-answer").locator("a, img")).to_have_count(0)
     app.click((10, 20))
     expect(app.field("Id")).to_have_value(name)
     before = app.answer.get_by_role("status").first.inner_text()
     app.enter("Antenna height (m)", "5")
     expect(app.answer.get_by_role("status").first).not_to_have_text(before, use_inner_text=True)
+
+
+def test_a_real_register_and_real_orbits(app, shared):
+    start_blank(app)
+    app.button("Import").click()
+    app.dialog.locator("input[type=file]").set_input_files(shared / "real/acma_rrl/site.csv")
+    app.button("Add 125 to the study").click()
+    app.button("Add", app.study).click()
+    app.button("MES population").click()
+    expect(app.answer).to_contain_text("of 125 contours")
+    app.study.get_by_text("Service area", exact=True).click()
+    app.choose(app.field("Given as"), "Countries")
+    app.enter("Countries", "AUS")
+    expect(app.button("Discard these changes")).to_be_hidden()
+
+    app.button("Study", app.study).click()
+    app.button("Add", app.study).click()
+    app.button("Constellation").click()
+    app.choose(app.field("Orbits"), "Element sets")
+    app.study.locator("input[type=file]").set_input_files(shared / "real/orbits/orbcomm.tle")
+    expect(app.study.get_by_role("combobox", name="Element sets")).to_have_value("orbcomm.tle")
+
+    app.page.locator(".st-key-another button:visible").click()
+    app.page.locator(".st-key-method-footprint button").click()
+    app.choose(app.field("Contours from"), "pfd")
+    app.choose(app.field("MES population"), "mes-1")
+    app.button("Run", app.answer).click()
+    expect(app.answer).to_contain_text("footprint ratio is")
+    slider = app.map.locator(".slider")
+    first = slider.inner_text()
+    slider.get_by_label("Time").press("End")
+    expect(slider).not_to_have_text(first)
+    app.enter("Duration (min)", "60")
+    expect(app.answer).to_contain_text("Out of date")
+    expect(app.button("Package")).to_be_disabled()
 
 
 def test_path_sweep_and_comparison(app):
@@ -192,7 +230,7 @@ def test_path_sweep_and_comparison(app):
 
     app.button("Compare", app.answer).click()
     app.button("Keep as case A").click()
-    expect(app.answer).to_contain_text(re.compile(r"\b0 of \d+ figures differ"))
+    expect(app.answer).to_contain_text(re.compile(r"\D0 of \d+ figures differ"))
     app.button("Settings").click()
     app.enter("Transmitters", "1")
     expect(app.answer).to_contain_text(re.compile(r"[1-9] of \d+ figures differ"))

@@ -83,6 +83,16 @@ def test_faults_beyond_the_item_also_reach_their_field(sharing, kind, id, values
     assert words in problem.message
 
 
+def test_changes_that_arrive_together_all_apply(sharing):
+    sharing.select("base_station", "base-1")
+    draft = sharing.draft
+    for key, value in [("id", "geneva"), ("height_m", 5), ("power_dbw", 999)]:
+        draft.set((key,), value)
+        sharing.apply(draft)
+    assert stations(sharing)["geneva"].height_m == 5
+    assert sharing.draft.problems[0].path == ("power_dbw",)
+
+
 def test_references_follow_a_new_id(sharing):
     change(sharing, "analysis", "pfd", victims=["base-1"])
     change(sharing, "base_station", "base-1", id="geneva")

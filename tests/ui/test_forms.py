@@ -114,7 +114,7 @@ def test_every_method_has_a_form_even_in_a_blank_study(bench, draw_form, method)
     bench.begin("analysis", editing.new_analysis(bench.contents, method))
     test = draw_form(bench)
     # What the study lacks for it is said on the form.
-    assert len(test.info) == len(bench.draft.problems)
+    assert len(test.info) + len(test.error) == len(bench.draft.problems)
 
 
 @pytest.mark.parametrize("name", examples())

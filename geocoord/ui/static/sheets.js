@@ -41,14 +41,14 @@ window.geocoord = window.geocoord || {};
   }
 
   // Add path p to the context, less the vertices that would not show. An outline also leaves out
-  // the edges that only close a shape along the antimeridian or round a pole.
+  // the edges that only close a shape along the antimeridian or the map's polar edges.
   function trace(context, data, p, view, outline) {
     const { x, y, lon, lat } = data, first = data.start[p], last = data.start[p + 1] - 1;
     const side = (i) =>
       (x[i] < view.x0) | ((x[i] > view.x1) << 1) | ((y[i] < view.y0) << 2) | ((y[i] > view.y1) << 3);
     const seam = (i) =>
       (Math.abs(lon[i]) === 18e8 && lon[i] === lon[i - 1]) ||
-      (Math.abs(lat[i]) === 9e8 && lat[i] === lat[i - 1]);
+      (Math.abs(lat[i]) > 8.506e8 && y[i] === y[i - 1]);
     let px = (x[first] - view.x) * view.scale, py = (y[first] - view.y) * view.scale;
     let drawnSide = side(first);
     context.moveTo(px, py);
