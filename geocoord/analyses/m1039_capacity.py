@@ -32,7 +32,6 @@ from geocoord.core.checks import Floats
 from geocoord.core.m1039 import channels, published
 from geocoord.core.m1039.capacity import Counts, Occupancy, Uplink, occupancy
 from geocoord.geo import footprints, orbits, shapes
-from geocoord.geo.population import Population
 from geocoord.study.constellation import Walker
 from geocoord.study.errors import InputError
 from geocoord.study.methods.m1039_capacity import Capacity
@@ -188,8 +187,8 @@ def _sites(settings: Capacity, scene: Scene) -> tuple[BaseGeometry | None, Float
     if settings.distribution == "uniform":
         ground = m1039_shared.land_of(shape, "the area")
         return shape, orbits.ecef_km(*shapes.sample(ground.shape, _SITES, rng))
-    people = Population.bundled().within(shape)
-    if people.total <= 0:
+    people = m1039_shared.towns_in(scene, settings.area)
+    if people is None:
         raise InputError("the area has no people in it: widen it, or set distribution = 'uniform'")
     rows = rng.choice(len(people), _SITES, p=people.weight / people.total)
     return shape, orbits.ecef_km(people.lat_deg[rows], people.lon_deg[rows])

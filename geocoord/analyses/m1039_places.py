@@ -6,14 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from geocoord.analyses import m1039_shared, sources
-from geocoord.analyses.result import (
-    format_value,
-)
+from geocoord.analyses.result import format_value
 from geocoord.analyses.scene import Scene
 from geocoord.core.checks import Floats
 from geocoord.core.m1039.crowds import Clusters, Crowd, uniform_beam
 from geocoord.core.m1039.trials import Sites
-from geocoord.geo.population import Population
 from geocoord.study.earth_stations import MesPopulation
 from geocoord.study.errors import InputError
 from geocoord.study.land_mobile import BaseStation
@@ -69,13 +66,14 @@ def victims_of(
     if settings.victims_at == "auto" and not on_map:
         site = Sites.at(lat_deg=0, lon_deg=0, coverage_km=settings.coverage_km)
         return Victims(["centre of the beam"], None, None, site, "There is one victim system.")
-    if spread.shape is None:
+    if population.area is None:
         raise InputError(
             f"mes_population '{population.id}' has no area in which to find cities: "
             "give it one, or add base stations as the victims"
         )
-    cities = Population.bundled().within(spread.shape).largest(settings.cities)
-    if cities.names is None or not len(cities):
+    towns = m1039_shared.towns_in(scene, population.area)
+    cities = None if towns is None else towns.largest(settings.cities)
+    if cities is None or cities.names is None:
         raise InputError(
             f"the area of mes_population '{population.id}' holds no town to be a victim: "
             "widen it, or add base stations as the victims"

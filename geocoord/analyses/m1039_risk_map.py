@@ -10,8 +10,9 @@ from geocoord.analyses.result import Axis, Raster
 from geocoord.analyses.scene import Scene
 from geocoord.analyses.sources import Spread
 from geocoord.core.checks import Floats
+from geocoord.core.m1039.case import Case
 from geocoord.core.m1039.crowds import EARTH_RADIUS_KM, Crowd
-from geocoord.core.m1039.interference import PIECE_TRIALS, Case, site_scores
+from geocoord.core.m1039.interference import PIECE_TRIALS, site_scores
 from geocoord.core.m1039.trials import Sites
 
 _TRIALS_PER_CELL = 128

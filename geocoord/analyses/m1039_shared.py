@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from geocoord.analyses import sources
 from geocoord.analyses.result import Column, Feature, Layer, Table
 from geocoord.analyses.scene import Scene
 from geocoord.core.checks import Floats
@@ -15,6 +16,9 @@ from geocoord.core.m1039.crowds import EARTH_RADIUS_KM, to_degrees, to_vectors
 from geocoord.core.m1039.interference import Mapper
 from geocoord.core.m1039.masks import Mask, TableMask
 from geocoord.geo import geodesy, land, shapes
+from geocoord.geo.population import Population
+from geocoord.study.areas import Area
+from geocoord.study.earth_stations import MesPopulation
 from geocoord.study.errors import InputError
 
 EDITION = "ITU-R M.1039-3"
@@ -48,6 +52,15 @@ def land_of(shape: BaseGeometry, what: str) -> Land:
     if area_km2 <= 0:
         raise InputError(f"{what} has no land in it: move or widen the area")
     return Land(ground, area_km2)
+
+
+def towns_in(scene: Scene, area: Area) -> Population | None:
+    """Return an area's bundled towns, if any. A country keeps those just off its coastline."""
+    everyone = MesPopulation(id="towns", area=area, distribution="population")
+    try:
+        return sources.spread_of(scene, everyone).people
+    except InputError:
+        return None
 
 
 def area_layer(title: str, shape: BaseGeometry) -> Layer:

@@ -33,7 +33,8 @@ from geocoord.analyses.scene import Scene
 from geocoord.core import sm1751
 from geocoord.core.checks import Floats
 from geocoord.core.m1039 import channels, published
-from geocoord.core.m1039.interference import MOST_ACTIVE_MES, Case, Interference, simulate
+from geocoord.core.m1039.case import MOST_ACTIVE_MES, Case
+from geocoord.core.m1039.interference import Interference, simulate
 from geocoord.geo import shapes
 from geocoord.study.earth_stations import MesPopulation
 from geocoord.study.errors import InputError
@@ -198,7 +199,8 @@ def _verdict(settings: Simulation, found: Interference, miss_rate: float, sites:
         return Verdict("info", text, f"C/(N+I) below {settings.protection_ratio_db:g} dB")
     status: Status = "pass" if upper <= limit else "fail" if lower > limit else "info"
     if status == "info":
-        text += " The limit lies inside the interval: run more trials to decide."
+        cure = "lower relative_error" if found.events else "set estimator = 'literal'"
+        text += f" The limit lies inside the interval: to decide, {cure} and raise max_trials."
     over = sum(isinstance(row[1], float) and row[1] > limit for row in sites.rows)
     if over and len(sites.rows) > 1:
         text += f" The limit is exceeded at {over} of {len(sites.rows)} sites."

@@ -86,12 +86,27 @@ def test_land_sets_the_density_and_a_coast_halves_the_risk(run):
 def test_fast_and_literal_agree_on_the_bundled_population(run):
     population = f'distribution = "population"\nactive = 16\narea = {SWISS}'
 
-    fast = run(simulation(population))
-    literal = run(simulation(population, 'estimator = "literal"'))
+    def pooled(estimator):
+        """Return the mean of four seeds, and half its 95 % interval."""
+        runs = [
+            run(simulation(population, f'estimator = "{estimator}"\nseed = {n}')) for n in range(4)
+        ]
+        assert len(runs[0].table("sites").rows) == 20
+        errors = [value(each, "standard_error") for each in runs]
+        return np.mean([value(each, "probability") for each in runs]), 1.96 * np.linalg.norm(
+            errors
+        ) / 4
 
-    assert len(fast.table("sites").rows) == 20
-    assert value(fast, "probability_lower") < value(literal, "probability_upper")
-    assert value(literal, "probability_lower") < value(fast, "probability_upper")
+    (fast, fast_half), (literal, literal_half) = pooled("fast"), pooled("literal")
+
+    assert abs(fast - literal) < fast_half + literal_half < 0.04 * fast
+
+
+@pytest.mark.parametrize(("country", "city"), [("DNK", "Copenhagen"), ("NGA", "Lagos")])
+def test_a_city_just_off_the_coastline_is_still_a_victim(run, country, city):
+    result = run(simulation(f'area = {{ countries = ["{country}"] }}\nactive = 2', "cities = 1"))
+
+    assert result.table("sites").rows[0][0] == city
 
 
 def test_own_weights_and_a_risk_map_across_the_antimeridian(run, tmp_path):
@@ -155,7 +170,7 @@ def test_the_miss_rate_comes_from_a_scanner(run):
 
 
 def test_workers_do_not_change_the_numbers(run):
-    study = simulation(f"area = {SWISS}\nactive = 8", "relative_error = 0.005")
+    study = simulation(f"area = {SWISS}\nactive = 8", "relative_error = 0.008")
 
     assert run(study, workers=2).figures == run(study).figures
 

@@ -24,7 +24,7 @@ def test_equations_41_and_43_by_hand():
     assert Uplink().doppler_khz(7.0) == pytest.approx(3.479, abs=0.001)
 
 
-@pytest.mark.parametrize("load", [0.01, 0.0003])
+@pytest.mark.parametrize("load", [0.01, 0.0003, 1e-8])
 def test_one_station_a_channel_is_the_occupancy_problem(load):
     # Each station blocks just its own of 40 channels: 40·(1 − load/40)^n stay clear.
     found = fill(Uplink(uplink_khz=25, lms_mask=NARROW))

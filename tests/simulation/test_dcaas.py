@@ -30,6 +30,15 @@ def jam_the_receiver(system, scanner=None):
     return play(system, calls((11, 99, slot * system.channel_khz, 25)), scanner)
 
 
+def test_a_transmission_that_never_drives_the_receiver_off_is_still_counted():
+    system = System(**ONE_RECEIVER)
+    slot = np.flatnonzero(play(system, calls()).picture[0]).mean()
+
+    log = play(system, calls((11, 13, slot * system.channel_khz, 1e-6)))
+
+    assert (log.outlasted, log.delays_s) == (1, [])
+
+
 def view(scanner):
     return BandView(scanner, band_khz=200, channel_khz=25, uplink_khz=5, mask=NARROW)
 

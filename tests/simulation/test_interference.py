@@ -4,8 +4,9 @@ from scipy.integrate import quad
 from scipy.special import erf
 
 from geocoord.core.m1039 import lms_interference
-from geocoord.core.m1039.crowds import EARTH_RADIUS_KM, Clusters, displace, to_vectors
-from geocoord.core.m1039.interference import PIECE_TRIALS, Case, simulate
+from geocoord.core.m1039.case import Case
+from geocoord.core.m1039.crowds import EARTH_RADIUS_KM, Clusters, displace, to_vectors, uniform_beam
+from geocoord.core.m1039.interference import PIECE_TRIALS, simulate
 from geocoord.core.m1039.masks import TableMask
 from geocoord.core.m1039.trials import Sites
 
@@ -18,7 +19,8 @@ EXACT = {
     (6.25, 9.6): (2.04e-4, 2.18e-4, 1.22e-4, 1.31e-4),
 }
 COLUMNS = [(kind, spread) for spread in ("area", "radius") for kind in ("random", "interstitial")]
-FLAT_MASK = TableMask([[0, 0], [1, 0]])
+FLAT_POINTS = [[0, 0], [1, 0]]
+FLAT_MASK = TableMask(FLAT_POINTS)
 
 TOWNS = Clusters(lat_deg=[0, 0.2, 3], lon_deg=[180, -179.9, 178], weight=[1, 2, 20], radius_km=8)
 TOWN_SITES = Sites.at(lat_deg=[0, 0.4], lon_deg=[180, 179.8], coverage_km=[20, 9], gain_db=[-4, 6])
@@ -31,6 +33,23 @@ def test_uniform_population_matches_the_exact_values(cell, column):
 
     assert found.standard_error <= 0.01 * found.probability
     assert found.probability == pytest.approx(EXACT[cell][column], rel=0.03)
+
+
+def test_arrays_broadcast_and_give_the_numbers_of_single_calls():
+    plans, kinds, radii = [[25], [6.25]], ["random", "interstitial"], [10, 30]
+
+    found = lms_interference(plans, 4.8, kinds, coverage_km=radii, active_mes=[8, 16])
+
+    assert found.probability.shape == found.standard_error.shape == (2, 2)
+    one = lms_interference(
+        6.25, 4.8, "interstitial", "area", None, 0, coverage_km=30, active_mes=16
+    )
+    assert type(one.probability) is float
+    assert found.probability[1, 1] == one.probability
+    assert found.standard_error[1, 1] == one.standard_error
+    assert lms_interference([]).probability.shape == (0,)
+    with pytest.raises(TypeError, match=r"lms_interference.*'rate'"):
+        lms_interference(rate=9.6)
 
 
 def test_the_constants_of_equation_44():
@@ -47,7 +66,7 @@ def test_the_whole_distribution_follows_the_levy_law():
     case = Case(mes_mask=FLAT_MASK)
     root_share = (5 + 2 * np.sqrt(0.75)) / 400
     z = 0.5 * 128 / 12e12 * np.pi**1.5 * np.sqrt(case.beta_w_m4 / case.noise_w) * root_share
-    found = lms_interference(mes_mask=FLAT_MASK, relative_error=0.004)
+    found = simulate(case, uniform_beam(12e6), Sites.at(lat_deg=0, lon_deg=0), relative_error=0.004)
 
     for below_db in (0, 3, 20, 40):
         ratio = 10 ** (below_db / 10)
@@ -58,7 +77,7 @@ def test_the_whole_distribution_follows_the_levy_law():
     assert np.interp(16.72, found.level_db, found.cni_below) == pytest.approx(0.5, abs=0.002)
 
 
-@pytest.mark.parametrize("time_percent", [50, 1])
+@pytest.mark.parametrize("time_percent", [50, 1, 0.01, 90])
 def test_one_distant_mes_against_a_hand_budget(time_percent):
     # The MES hardly moves and the coverage is tiny, so I/N takes only three values.
     case = Case(active_mes=1, mes_mask=FLAT_MASK, time_percent=time_percent)
@@ -71,6 +90,7 @@ def test_one_distant_mes_against_a_hand_budget(time_percent):
 
     assert found.probability == pytest.approx(exact, abs=3 * found.standard_error)
     assert found.standard_error < 0.03 * exact
+    assert any("extrapolated" in w for w in found.warnings) == (not 1 <= time_percent <= 50)
 
 
 @pytest.mark.parametrize(
@@ -79,8 +99,9 @@ def test_one_distant_mes_against_a_hand_budget(time_percent):
         Case(active_mes=24),
         Case(active_mes=24, selection="interstitial", time_percent=10, receiver_spread="radius"),
         Case(active_mes=24, band_khz=200, mes_eirp_w=20),
+        Case(active_mes=24, time_percent=0.01),
     ],
-    ids=["random", "interstitial", "crowded"],
+    ids=["random", "interstitial", "crowded", "rare"],
 )
 def test_fast_and_literal_estimators_agree_on_a_clustered_population(case):
     fast = simulate(case, TOWNS, TOWN_SITES, relative_error=0.015)
@@ -135,13 +156,14 @@ def test_the_seed_alone_decides_the_result():
 def test_no_event_gives_an_upper_bound(estimator):
     found = lms_interference(
         selection="interstitial",
-        mes_mask=FLAT_MASK,
+        mes_mask=FLAT_POINTS,
         estimator=estimator,
         max_trials=1,
         active_mes=4,
     )
 
-    assert found.events == 0
+    assert found.is_bound
+    assert found.probability == found.standard_error == found.interval[1]
     assert found.interval[1] == pytest.approx(3 / found.trials, rel=0.01)
     assert "below 0.00018" in found.warnings[0]
 
@@ -161,7 +183,13 @@ def test_warnings_of_an_unmet_error_and_of_short_paths():
         {"selection": "best"},
         {"receiver_spread": "edge"},
         {"noise_bandwidth_khz": -1},
-        {"time_percent": 90},
+        {"time_percent": 100},
+        {"active_mes": 2.5},
+        {"seed": None},
+        {"seed": -1},
+        {"channel_khz": "25"},
+        {"channel_khz": [25, 12.5], "data_rate_kbps": [9.6, 4.8, 2.4]},
+        {"beam_area_km2": 1e9},
         {"band_khz": np.inf},
         {"coverage_km": 0},
         {"estimator": "quick"},

@@ -53,6 +53,11 @@ def test_bad_tables_are_refused(points):
         TableMask(points)
 
 
+def test_attenuations_given_as_levels_are_refused():
+    with pytest.raises(ValueError, match="as a level of -25"):
+        TableMask([[0, 0], [2.5, 0], [5, 25], [12.5, 55]])
+
+
 def test_tables_2_to_4():
     assert [channels.if_bandwidth_khz(plan) for plan in channels.PLANS_KHZ] == [16, 8, 4]
     powers = [channels.mes_power_w(rate) for rate in channels.RATES_KBPS]

@@ -15,8 +15,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from geocoord.core.checks import Floats, finite, positive, within
 from geocoord.core.m1039 import channels
+from geocoord.core.m1039.case import BOLTZMANN_J_K
 from geocoord.core.m1039.crowds import EARTH_RADIUS_KM
-from geocoord.core.m1039.interference import BOLTZMANN_J_K, Mapper
+from geocoord.core.m1039.interference import Mapper
 from geocoord.core.m1039.masks import Mask, default_lms_mask
 
 Counts = NDArray[np.int64]
@@ -118,15 +119,18 @@ class Occupancy:
 
     def mean_clear(self, *, stations: int, load_erlang: float) -> float:
         """Return the mean number of clear channels with this population."""
-        from scipy.special import bdtr
-
         if stations > self.most_stations(load_erlang):
             raise ValueError(f"{stations:,} stations are more than this simulation switched on")
+        if load_erlang == 1:
+            return float(self._mean_by_active[stations])
         mean = stations * load_erlang
         reach = 7 * math.sqrt(mean) + 10
         last = min(int(mean + reach), stations, self.most_active)
-        active = np.arange(max(0, int(mean - reach)), last + 1)
-        chance = np.diff(bdtr(active, stations, load_erlang), prepend=0.0)
+        active = np.arange(max(0, int(mean - reach)), last + 1, dtype=np.int64)
+        # Each binomial term from the one before, which holds for any number of stations.
+        odds = (stations + 1 - active[1:]) / active[1:] * (load_erlang / (1 - load_erlang))
+        log_chance = np.append(0.0, np.cumsum(np.log(odds)))
+        chance = np.exp(log_chance - log_chance.max())
         return float(np.sum(chance * self._mean_by_active[active]) / chance.sum())
 
     def largest_population(self, *, required: float, load_erlang: float) -> int | None:

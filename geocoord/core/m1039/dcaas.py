@@ -78,7 +78,7 @@ class System:
         for name in ("access_error_limit", "message_error_limit"):
             within(name, getattr(self, name), 0, 1)
         finite("required_ci_db", self.required_ci_db)
-        within("max_burst_s", self.max_burst_s, 0.001, FRAME_S)
+        within("max_burst_s", self.max_burst_s, REQUEST_S, FRAME_S)
         if self.dwell_s is not None:
             positive("dwell_s", self.dwell_s)
         if self.message_channels == 1 and self.message_s > self.max_burst_s:
@@ -251,6 +251,8 @@ def play(
             if frame - first < pictured:
                 log.picture[frame - first, satellite.slot[on_air]] = MOBILE_ON
                 log.picture[frame - first, covered] += MES_ON
+    ended = calls.end_s <= (first + frames) * FRAME_S
+    log.outlasted += sum(int(ended[list(met)].sum()) for met in satellite.met)
     return log
 
 

@@ -1,7 +1,7 @@
 """The probability that MES interfere with a land mobile receiver.
 
-Rec. ITU-R M.1039-3, Annex 3 §2. This module states the case, runs `trials` until the answer is as
-precise as asked, and sums them up.
+Rec. ITU-R M.1039-3, Annex 3 §2. This module runs `trials` until the answer is as precise as asked,
+and sums them up.
 """
 
 import math
@@ -11,121 +11,44 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from geocoord.core.checks import Floats, finite, positive, within
-from geocoord.core.m1039 import channels
+from geocoord.core.checks import Floats, positive, within
+from geocoord.core.m1039.case import Case
 from geocoord.core.m1039.crowds import Crowd, uniform_beam
-from geocoord.core.m1039.masks import Mask, default_mes_mask
-from geocoord.core.m1039.trials import GROUP, Model, Sites, Trials, literal_trials, weighted_trials
+from geocoord.core.m1039.masks import TableMask
+from geocoord.core.m1039.trials import GROUP, Sites, Trials, literal_trials, weighted_trials
 from geocoord.core.propagation.m1039 import DISTANCE_RANGE_KM, MAX_HEIGHT_PRODUCT_M2
 
 Mapper = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 
-BOLTZMANN_J_K = 1.38e-23
 BEAM_AREA_KM2 = 12e6
 PIECE_TRIALS = 256 * GROUP
-MOST_ACTIVE_MES = 10_000
 
 # C/(N+I) less the protection ratio. The steps shrink towards zero, where the curve has a cusp.
 _STEPS_DB = np.concatenate([np.geomspace(0.001, 0.8, 21), np.arange(1, 10, 0.5), np.arange(10, 41)])
 LEVELS_DB = np.concatenate([np.arange(-60, -40), -_STEPS_DB[::-1], [0.0], _STEPS_DB])
 
-_SPREAD_POWERS = {"area": 0.5, "radius": 1.0}
 _FEWEST_EVENTS = 20
 _COST_OF_A_PLAIN_TRIAL = 30
 _TRIALS_PER_SITE = 400
 _EVEN_SITES = 0.3
 
 
-@dataclass(frozen=True, kw_only=True)
-class Case:
-    """The radio side of a simulation. The defaults are the example of Annex 3, Appendix 1.
+@dataclass(frozen=True)
+class Estimate:
+    """The chance of interference in one half-second trial: numbers, or arrays of the inputs' shape.
 
-    Left as None, the IF bandwidth and the MES power follow Tables 2 and 3, the noise bandwidth is
-    the IF bandwidth, and the mask is `default_mes_mask`. `time_percent` applies to the paths from
-    the MES; the wanted signal stays at its median [ours].
+    `interval` holds the 95 % confidence limits. Where no event was seen, `is_bound` is true, and
+    `probability` and `standard_error` are both a one-sided 95 % upper bound.
     """
 
-    channel_khz: float = 25.0
-    data_rate_kbps: float = 9.6
-    selection: str = "random"
-    receiver_spread: str = "area"
-    band_khz: float = 1000.0
-    if_bandwidth_khz: float | None = None
-    noise_bandwidth_khz: float | None = None
-    noise_temperature_k: float = 3890.0
-    protection_ratio_db: float = 10.7
-    receiver_height_m: float = 3.22
-    receiver_gain_dbi: float = 6.0
-    polarization_loss_db: float = 0.0
-    active_mes: int = 128
-    mes_eirp_w: float | None = None
-    mes_height_m: float = 1.5
-    mes_mask: Mask | None = None
-    time_percent: float = 50.0
-
-    def __post_init__(self) -> None:
-        for name in ("if_bandwidth_khz", "noise_bandwidth_khz", "mes_eirp_w"):
-            if getattr(self, name) is not None:
-                positive(name, getattr(self, name))
-        for name in ("channel_khz", "data_rate_kbps", "band_khz", "noise_temperature_k"):
-            positive(name, getattr(self, name))
-        for name in ("receiver_height_m", "mes_height_m"):
-            positive(name, getattr(self, name))
-        for name in ("protection_ratio_db", "receiver_gain_dbi", "polarization_loss_db"):
-            finite(name, getattr(self, name))
-        within("time_percent", self.time_percent, 1, 50)
-        within("active_mes", self.active_mes, 1, MOST_ACTIVE_MES)
-        if self.receiver_spread not in _SPREAD_POWERS:
-            raise ValueError(
-                f'receiver_spread must be "area" or "radius", not {self.receiver_spread!r}'
-            )
-
-    @property
-    def filter_khz(self) -> float:
-        """The IF bandwidth in use."""
-        return self.if_bandwidth_khz or channels.if_bandwidth_khz(self.channel_khz)
-
-    @property
-    def mask(self) -> Mask:
-        """The MES mask in use."""
-        return self.mes_mask or default_mes_mask(self.data_rate_kbps)
-
-    @property
-    def eirp_w(self) -> float:
-        """The MES e.i.r.p. in use."""
-        return self.mes_eirp_w or channels.mes_power_w(self.data_rate_kbps)
-
-    @property
-    def noise_w(self) -> float:
-        """kTB of eq. (39)."""
-        bandwidth_hz = 1e3 * (self.noise_bandwidth_khz or self.filter_khz)
-        return BOLTZMANN_J_K * self.noise_temperature_k * bandwidth_hz
-
-    @property
-    def beta_w_m4(self) -> float:
-        """β of eq. (39)."""
-        gain = 10 ** ((self.receiver_gain_dbi - self.polarization_loss_db) / 10)
-        return (self.mes_height_m * self.receiver_height_m) ** 2 * gain * self.eirp_w
-
-    def model(self, crowd: Crowd) -> Model:
-        """Return the case as trials need it."""
-        mobile = channels.centres_khz(band_khz=self.band_khz, spacing_khz=self.channel_khz)
-        mes = channels.mes_frequencies_khz(
-            band_khz=self.band_khz, channel_khz=self.channel_khz, selection=self.selection
-        )
-        offsets, index = np.unique(np.abs(mobile[:, None] - mes).round(6), return_inverse=True)
-        share = self.mask.share(offset_khz=offsets, bandwidth_khz=self.filter_khz)
-        return Model(
-            crowd=crowd,
-            active_mes=int(self.active_mes),
-            coupling_km4=share[index].reshape(len(mobile), -1)
-            * self.beta_w_m4
-            / self.noise_w
-            / 1e12,
-            time_percent=self.time_percent,
-            spread_power=_SPREAD_POWERS[self.receiver_spread],
-        )
+    probability: Any
+    standard_error: Any
+    interval: tuple[Any, Any]
+    is_bound: Any
+    trials: Any
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -197,60 +120,110 @@ class _Job:
 
 
 def lms_interference(
-    channel_khz: float = 25.0,
-    data_rate_kbps: float = 9.6,
-    selection: str = "random",
-    receiver_spread: str = "area",
-    noise_bandwidth_khz: float | None = None,
-    seed: int = 0,
+    channel_khz: ArrayLike = 25.0,
+    data_rate_kbps: ArrayLike = 9.6,
+    selection: ArrayLike = "random",
+    receiver_spread: ArrayLike = "area",
+    noise_bandwidth_khz: ArrayLike | None = None,
+    seed: ArrayLike = 0,
     *,
-    coverage_km: float = 20.0,
-    beam_area_km2: float = BEAM_AREA_KM2,
+    coverage_km: ArrayLike = 20.0,
+    beam_area_km2: ArrayLike = BEAM_AREA_KM2,
+    mes_mask: ArrayLike | None = None,
     estimator: str = "fast",
     relative_error: float = 0.01,
     max_trials: int = 2_000_000,
-    **case: Any,
-) -> Interference:
+    **case: ArrayLike | None,
+) -> Estimate:
     """Simulate MES spread evenly over a beam, with the land mobile system at its centre.
+
+    The defaults are the Recommendation's uniform example. Array arguments broadcast together, and
+    each element is what a call with its own values would give.
 
     Parameters
     ----------
-    channel_khz, data_rate_kbps : float
+    channel_khz, data_rate_kbps : array_like
         The mobile channel plan and the MES rate (Tables 2 and 3).
-    selection : {"random", "interstitial"}
+    selection : array_like of {"random", "interstitial"}
         MES frequencies: on a 2.5 kHz raster, or midway between mobile channels.
-    receiver_spread : {"area", "radius"}
+    receiver_spread : array_like of {"area", "radius"}
         The receiver is spread evenly over the area of its coverage, or over the radius.
-    noise_bandwidth_khz : float, optional
+    noise_bandwidth_khz : array_like, optional
         The IF bandwidth by default. Eq. (44) uses 16 kHz for every plan.
+    seed, coverage_km, beam_area_km2 : array_like
+    mes_mask : pairs of (offset in kHz, level in dB), optional
+        One side of the emission, from the carrier outwards. The default is ours.
     estimator : {"fast", "literal"}
         Importance sampling, or the Annex's own trials.
     relative_error, max_trials
         Stop when the standard error is this share of the probability, or after this many trials.
-    **case
-        Any other field of `Case`, such as `time_percent` or `active_mes`.
+    **case : array_like
+        Any of active_mes (128), time_percent (50), band_khz (1000), mes_eirp_w (Table 3),
+        mes_height_m (1.5), receiver_height_m (3.22), receiver_gain_dbi (6), polarization_loss_db
+        (0), protection_ratio_db (10.7), noise_temperature_k (3890) and if_bandwidth_khz (Table 2).
 
     References
     ----------
     Rec. ITU-R M.1039-3, Annex 3 §2, eq. (39) [rebuilt] and (44).
     """
-    positive("beam_area_km2", beam_area_km2)
-    return simulate(
-        Case(
-            channel_khz=channel_khz,
-            data_rate_kbps=data_rate_kbps,
-            selection=selection,
-            receiver_spread=receiver_spread,
-            noise_bandwidth_khz=noise_bandwidth_khz,
-            **case,
-        ),
-        uniform_beam(beam_area_km2),
-        Sites.at(lat_deg=0, lon_deg=0, coverage_km=coverage_km),
-        estimator=estimator,
-        relative_error=relative_error,
-        max_trials=max_trials,
+    if unknown := sorted(case.keys() - {each.name for each in fields(Case)}):
+        raise TypeError(f"lms_interference() got an unexpected keyword argument {unknown[0]!r}")
+    shape, cells = _broadcast(
+        channel_khz=channel_khz,
+        data_rate_kbps=data_rate_kbps,
+        selection=selection,
+        receiver_spread=receiver_spread,
+        noise_bandwidth_khz=noise_bandwidth_khz,
         seed=seed,
+        coverage_km=coverage_km,
+        beam_area_km2=within("beam_area_km2", beam_area_km2, 0.001, 5.1e8),
+        **case,
     )
+    mask = None if mes_mask is None else TableMask(mes_mask)
+
+    def run(seed: int, coverage_km: float, beam_area_km2: float, **radio: Any) -> Interference:
+        return simulate(
+            Case(mes_mask=mask, **radio),
+            uniform_beam(beam_area_km2),
+            Sites.at(lat_deg=0, lon_deg=0, coverage_km=coverage_km),
+            estimator=estimator,
+            relative_error=relative_error,
+            max_trials=max_trials,
+            seed=seed,
+        )
+
+    runs = [run(**cell) for cell in cells]
+
+    def gather(values: list[Any]) -> Any:
+        return np.reshape(values, shape) if shape else values[0]
+
+    return Estimate(
+        probability=gather([r.probability if r.events else r.interval[1] for r in runs]),
+        standard_error=gather([r.standard_error if r.events else r.interval[1] for r in runs]),
+        interval=(gather([r.interval[0] for r in runs]), gather([r.interval[1] for r in runs])),
+        is_bound=gather([not r.events for r in runs]),
+        trials=gather([r.trials for r in runs]),
+        warnings=tuple(
+            f"At {list(index)}: {warning}" if shape else warning
+            for index, each in zip(np.ndindex(shape), runs, strict=True)
+            for warning in each.warnings
+        ),
+    )
+
+
+def _broadcast(**arguments: Any) -> tuple[tuple[int, ...], list[dict[str, Any]]]:
+    """Return the arguments' common shape, and the plain values at each of its elements."""
+    arrays = {name: np.asarray(value) for name, value in arguments.items()}
+    for name, array in arrays.items():
+        if array.dtype.kind in "SU" and name not in ("selection", "receiver_spread"):
+            raise ValueError(f"{name} must be a number, not {arguments[name]!r}")
+    try:
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
+        raise ValueError(f"the inputs do not broadcast together: {shapes}") from None
+    columns = [np.broadcast_to(array, shape).ravel().tolist() for array in arrays.values()]
+    return shape, [dict(zip(arrays, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def simulate(
@@ -274,6 +247,8 @@ def simulate(
         raise ValueError(f'estimator must be "fast" or "literal", not {estimator!r}')
     positive("relative_error", relative_error)
     positive("max_trials", max_trials)
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise ValueError(f"seed must be a whole number of 0 or more, not {seed!r}")
     job = _Job(case, crowd, sites, estimator, seed, np.full(len(sites), 1 / len(sites)))
     most = math.ceil(max_trials / PIECE_TRIALS)
     tally = _run(job, most, relative_error, mapper)
@@ -373,8 +348,7 @@ def _worsened(trials: Trials) -> Floats:
 
 
 def _summarise(job: _Job, tally: _Tally, relative_error: float) -> Interference:
-    power = _SPREAD_POWERS[job.case.receiver_spread]
-    cn_below = 1 - 10 ** (-np.maximum(LEVELS_DB, 0) / (40 * power))
+    cn_below = 1 - 10 ** (-np.maximum(LEVELS_DB, 0) / (40 * job.case.spread_power))
     cni_below = np.maximum.accumulate(cn_below + np.maximum(tally.worsened, 0) / tally.trials)
     count, total, squares = tally.by_site
     with np.errstate(invalid="ignore"):
@@ -418,6 +392,11 @@ def _warnings(case: Case, tally: _Tally, upper: float, relative_error: float) ->
         yield (
             "Eq. (31) holds for heights of at least 1 m whose product is at most 300 m². "
             f"Eq. (39) was applied to {heights[0]:g} m and {heights[1]:g} m as they are."
+        )
+    if not 1 <= case.time_percent <= 50:
+        yield (
+            f"Eq. (31) holds for 1 to 50 % of the time; at {case.time_percent:g} % its last term "
+            "is extrapolated."
         )
     if not tally.events:
         yield (

@@ -4,7 +4,6 @@ Rec. ITU-R M.1039-3 draws its masks in Figs 12 and 13. The two default shapes he
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,10 +70,13 @@ class TableMask(Mask):
     the last. Only differences between levels matter.
     """
 
-    def __init__(self, points: Sequence[Sequence[float]]) -> None:
-        if len(points) < 2 or any(len(point) != 2 for point in points):
+    def __init__(self, points: ArrayLike) -> None:
+        try:
+            table = np.asarray(points, dtype=np.float64)
+        except (TypeError, ValueError):
+            table = np.empty(0)
+        if table.shape[1:] != (2,) or len(table) < 2:
             raise ValueError("a mask needs two or more [offset_khz, level_db] points")
-        table = np.asarray(points, dtype=np.float64)
         if not np.all(np.isfinite(table)):
             raise ValueError("a mask's offsets and levels must be finite")
         offsets, levels = table.T
@@ -82,6 +84,11 @@ class TableMask(Mask):
             raise ValueError(
                 "a mask's offsets must start at 0 kHz and rise; give one side only, "
                 "since it is mirrored about the carrier"
+            )
+        if levels[-1] > levels[0] + 10 and np.all(np.diff(levels) >= 0):
+            raise ValueError(
+                "a mask's levels must fall away from the carrier: "
+                "write an attenuation of 25 dB as a level of -25"
             )
         if np.ptp(levels) > 300:
             raise ValueError("a mask's levels must lie within 300 dB of each other")

@@ -67,8 +67,9 @@ class Model:
         """Return the last term of eq. (31) as a ratio."""
         if self.time_percent == 50:
             return 1.0
-        gain_db = time_gain_db(distance_km=np.sqrt(distance2_km2), time_percent=self.time_percent)
-        return np.exp(gain_db * (np.log(10) / 10))
+        # The term goes as log(50 / p), so scaling that for 5 % carries it to any percentage.
+        gain_db = time_gain_db(distance_km=np.sqrt(distance2_km2), time_percent=5)
+        return np.exp(gain_db * (np.log(50 / self.time_percent) / 10))
 
     def over_noise(self, coupling_km4: Floats, distance2_km2: Floats) -> Floats:
         """Return the I/N of single MES."""

@@ -108,7 +108,7 @@ class Dcaas(Analysis):
         None, "Dwell timer", "Leave any channel after this long. Off when empty.", unit="s", gt=0
     )
     max_burst_s: float = _advanced(
-        0.45, "Longest burst", "A longer message changes frequency.", unit="s", ge=0.001, le=0.5
+        0.45, "Longest burst", "A longer message changes frequency.", unit="s", ge=0.05, le=0.5
     )
     message_s: float = _advanced(
         1.0, "Message length", "Its bursts together.", unit="s", ge=0.001, le=600

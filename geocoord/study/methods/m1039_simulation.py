@@ -41,7 +41,12 @@ class Simulation(Analysis):
         le=600,
     )
     time_percent: float = setting(
-        50.0, "Time percentage", "For the paths from the MES, by eq. (31).", unit="%", ge=1, le=50
+        50.0,
+        "Time percentage",
+        "For the paths from the MES. Eq. (31) is extrapolated outside 1 to 50, with a warning.",
+        unit="%",
+        ge=0.001,
+        le=99.999,
     )
     load_erlang: float = m1039_plans.load("The share of the time that a user is receiving.")
     max_probability: float | None = setting(
