@@ -22,6 +22,7 @@ def run(settings: HfCoverage, scene: Scene) -> Result:
     """Return the covered region in each hour, with the SNR and the night side."""
     transmitter = scene.item("hf_terminal", settings.transmitter)
     grid = Grid(settings, scene, transmitter)
+    grid.paths.warn_if_off_air(transmitter)
     tx, rx = End.of(transmitter), End.of(_receiver(settings, scene)).at(*grid.places)
     sky = grid.paths.sky(tx, rx)
     scene.report("Coverage", 1, 3)

@@ -65,21 +65,28 @@ def run(settings: HfGeneric, scene: Scene) -> Result:
     paths = Paths(
         settings, scene, month=grid[_MONTH], hour_utc=grid[_HOUR], ssn=grid[_SSN], coasts=False
     )
-    if in_band_db(interferer, transmitter, receiver) == -np.inf:
-        paths.interferers([interferer.id], transmitter, receiver)  # says why there is no harm
+    in_band = in_band_db(interferer, transmitter, receiver) > -np.inf
+    if not in_band:
+        paths.warn_out_of_band([interferer])
+    paths.warn_beyond_selectivity([interferer], transmitter, receiver)
 
     def placed(terminal: HfTerminal, frequency_mhz: float, distance: int, bearing: int) -> End:
         offset_mhz = terminal.frequency_mhz - transmitter.frequency_mhz
-        tuned = terminal.model_copy(update={"frequency_mhz": frequency_mhz + offset_mhz})
+        # Only the equipment is copied, so it is on the air at every hour.
+        tuned = terminal.model_copy(
+            update={"frequency_mhz": frequency_mhz + offset_mhz, "hours_utc": ()}
+        )
         place = geodesy.forward(receiver.lat_deg, receiver.lon_deg, grid[bearing], grid[distance])
         return End(tuned, *place, beam_deg=None)
 
-    rx = End(receiver, receiver.lat_deg, receiver.lon_deg, beam_deg=None)
     power_db = 10 * np.log10(grid[_POWER] / interferer.power_w)
     outcomes = []
     for done, frequency_mhz in enumerate(axes[_FREQUENCY]):
         scene.report("Frequencies", done, len(axes[_FREQUENCY]))
         tx = placed(transmitter, frequency_mhz, _WANTED_KM, _WANTED_DEG)
+        rx = End.of(
+            receiver.model_copy(update={"frequency_mhz": frequency_mhz, "azimuth_deg": None})
+        )
         source = placed(interferer, frequency_mhz, _SOURCE_KM, _SOURCE_DEG)
         arriving = paths.interference(source, tx, rx).level.plus(power_db)
         outcome = paths.link(settings, tx, rx).assess(arriving)
@@ -91,6 +98,8 @@ def run(settings: HfGeneric, scene: Scene) -> Result:
     criterion = hf_slots.criterion(settings, required_snr_db(transmitter, settings.wave))
     if not working:
         verdict = Verdict("info", hf_slots.never_works((slot == Slot.TOO_WEAK).any()), criterion)
+    elif not in_band:
+        verdict = Verdict("info", hf_slots.NOT_IN_BAND, criterion)
     elif degraded:
         harmed = sum(1 for case in cases.records() if case["degraded_slots"])
         text = (
@@ -107,7 +116,7 @@ def run(settings: HfGeneric, scene: Scene) -> Result:
             [
                 *hf_slots.ASSUMPTIONS[:2],
                 "[ours] The link's antennas face each other and the interferer's faces the victim, "
-                "whatever the terminals' azimuths.",
+                "whatever the terminals' azimuths. All are on the air at every hour.",
             ],
         ),
         figures=[

@@ -96,6 +96,8 @@ def run(settings: HfHarm, scene: Scene) -> Result:
     criterion = hf_slots.criterion(settings, link.required_snr_db)
     if not works:
         verdict = Verdict("info", hf_slots.never_works(bool(np.any(link.usable))), criterion)
+    elif not interferers:
+        verdict = Verdict("info", hf_slots.NOT_IN_BAND, criterion)
     elif not harmed:
         verdict = Verdict("pass", f"No harm anywhere on the map at {grid.when()}.", criterion)
     elif moves_receiver:

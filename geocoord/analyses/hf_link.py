@@ -143,7 +143,7 @@ def _verdict(
         return Verdict("fail", f"{text} {hours}", criterion)
     if not interferers:
         text = f"The link works in {working} slots, for {without_h:.1f} hours a month."
-        return Verdict("info", f"{text} No interferer is in its band.", criterion)
+        return Verdict("info", f"{text} {hf_slots.NOT_IN_BAND}", criterion)
     text = f"None of the {working} slots in which the link works is degraded."
     return Verdict("pass", f"{text} {hours}" if without_h - with_h >= 0.05 else text, criterion)
 

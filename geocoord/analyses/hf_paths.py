@@ -221,10 +221,19 @@ class Paths:
         power_dbw = noise.power_dbw(1000 * transmitter.emission_khz)
         return Level(power_dbw, noise.upper_decile_db, noise.lower_decile_db)
 
+    def warn_if_off_air(self, transmitter: HfTerminal) -> None:
+        """Say so if a wanted transmitter is studied outside its own hours."""
+        if transmitter.hours_utc and not np.isin(self._hour_utc, transmitter.hours_utc).all():
+            self.warnings.append(
+                f"'{transmitter.id}' is studied at hours outside its own hours_utc, as if it were "
+                "on the air. Set the analysis's hours_utc to leave them out."
+            )
+
     def link(self, settings: HfSharing, tx: End, rx: End) -> Link:
         """Predict the victim's link, and apply step 1."""
         transmitter, receiver = tx.terminal, rx.terminal
-        for key in ("grade", "required_snr_dbhz", "bandwidth_khz"):
+        self.warn_if_off_air(transmitter)
+        for key in ("frequency_mhz", "grade", "required_snr_dbhz", "bandwidth_khz"):
             if getattr(receiver, key) not in (getattr(transmitter, key), _default(key)):
                 self.warnings.append(
                     f"The link takes its {key} from the transmitter '{transmitter.id}', "
@@ -284,13 +293,39 @@ class Paths:
             if terminal.id not in (transmitter.id, receiver.id)
         ]
         in_band = {t.id: t for t in others if in_band_db(t, transmitter, receiver) > -np.inf}
-        if apart := [f"'{t.id}'" for t in others if t.id not in in_band and (ids or not in_band)]:
-            named = ", ".join(apart) if len(apart) <= 5 else f"{len(apart)} terminals"
-            self.warnings.append(
-                f"No power from {named} falls in the victim's band. To study an adjacent channel, "
-                "give the interferer an emission_mask or the receiver a selectivity."
-            )
+        if apart := [t for t in others if t.id not in in_band and (ids or not in_band)]:
+            self.warn_out_of_band(apart)
+        self.warn_beyond_selectivity(list(in_band.values()), transmitter, receiver)
         return list(in_band.values())
+
+    def warn_out_of_band(self, interferers: Sequence[HfTerminal]) -> None:
+        """Say why these terminals do no harm."""
+        self.warnings.append(
+            f"No power from {_named(interferers)} falls in the victim's band. Check frequency_mhz; "
+            "for an adjacent channel, give the interferer an emission_mask or the receiver a "
+            "selectivity."
+        )
+
+    def warn_beyond_selectivity(
+        self, interferers: Sequence[HfTerminal], transmitter: HfTerminal, receiver: HfTerminal
+    ) -> None:
+        """Say which interferers count only because a selectivity keeps its last value."""
+        if not receiver.selectivity:
+            return
+        last_khz, last_db = receiver.selectivity[-1]
+        beyond = [
+            each
+            for each in interferers
+            if 1000 * abs(each.frequency_mhz - transmitter.frequency_mhz)
+            > last_khz
+            + (each.emission_mask[-1][0] if each.emission_mask else each.emission_khz / 2)
+        ]
+        if beyond:
+            self.warnings.append(
+                f"The selectivity of '{receiver.id}' ends at {last_khz:g} kHz, so it rejects "
+                f"{_named(beyond)} by only its last {last_db:g} dB. Extend it if the receiver "
+                "does better further out."
+            )
 
     def variant_figure(self) -> Figure:
         """Return the figure that says which P.533 was used."""
@@ -325,6 +360,11 @@ class Paths:
                 *assumptions,
             ],
         )
+
+
+def _named(terminals: Sequence[HfTerminal]) -> str:
+    names = [f"'{terminal.id}'" for terminal in terminals]
+    return ", ".join(names) if len(names) <= 5 else f"{len(names)} terminals"
 
 
 def _default(key: str) -> Any:

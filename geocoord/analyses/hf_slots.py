@@ -31,6 +31,8 @@ ASSUMPTIONS = (
     "[ours] An interferer with no azimuth points at the victim.",
 )
 
+NOT_IN_BAND = "No interferer is in the link's band."
+
 
 def criterion(settings: HfSharing, required_snr_db: float) -> str:
     """Return the test that a slot has to pass."""
@@ -47,7 +49,7 @@ def never_works(too_weak: bool) -> str:
     reason = (
         "its signal is too weak. Try more power, better antennas or another frequency"
         if too_weak
-        else "its frequency is always outside the MUF window. Try another frequency"
+        else "its frequency is always outside the MUF window. Try another, or set muf = 'none'"
     )
     return f"There is no working link to harm at the times studied: {reason}."
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -82,6 +83,44 @@ def test_several_interferers_adjacent_channels_and_hours_on_air(run, terminals):
     assert list(np.flatnonzero(np.isfinite(interference()))) == [3, 20]
 
 
+@pytest.mark.parametrize("method", ["f2119.link", "f2119.generic", "f2119.harm"])
+def test_an_interferer_outside_the_band_is_never_a_pass(run, terminals, method):
+    terminals["other"]["frequency_mhz"] = terminals["rx"]["frequency_mhz"] = 10
+    options = {
+        "f2119.link": APRIL,
+        "f2119.generic": APRIL | {"interferer": "rx"},
+        "f2119.harm": {"step_deg": 10, "muf": "none"},
+    }
+    result = run(method, **options[method])
+    assert result.verdict.status == "info"
+    assert "No interferer is in the link's band" in result.verdict.text
+    assert "falls in the victim's band" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("id", "keys", "warning"),
+    [
+        ("tx", {"hours_utc": [6, 7]}, "outside its own hours_utc"),
+        ("rx", {"frequency_mhz": 12.5}, "takes its frequency_mhz from the transmitter"),
+        ("rx", {"selectivity": [[1.5, 0], [3, 40]]}, "rejects 'far' by only its last 40 dB"),
+    ],
+)
+def test_keys_that_a_link_passes_over_or_extends_are_named(run, terminals, id, keys, warning):
+    terminals["far"] = terminals["other"] | {"frequency_mhz": 9.5}
+    assert not run("f2119.link", **APRIL).warnings
+    terminals[id] |= keys
+    (found,) = run("f2119.link", **APRIL).warnings
+    assert warning in found
+
+
+def test_the_generic_study_copies_equipment_and_not_its_schedule(run, terminals):
+    always = run("f2119.generic", frequencies_mhz=[8, 12], **APRIL)
+    terminals["tx"]["hours_utc"] = [6, 7]
+    scheduled = run("f2119.generic", frequencies_mhz=[8, 12], **APRIL)
+    assert scheduled.figures == always.figures
+    assert (scheduled.verdict.status, list(scheduled.warnings)) == ("fail", [])
+
+
 def test_an_adaptive_interferer_is_silent_when_it_hears_the_link(run, terminals):
     heard_dbw = sky(terminals["tx"], 48.4, -4.45, np.arange(24)).received_power_dbw
     terminals["other"]["detection_threshold_dbw"] = float(np.median(heard_dbw))
@@ -143,13 +182,18 @@ def test_the_sky_wave_runs_without_the_ground_wave_library(run, north_sea, no_lf
     assert np.all(np.isfinite(column(result, "snir_db")))
 
 
-def test_no_mode_is_said_in_words(run, terminals):
+def test_no_mode_is_said_in_words(study_of, terminals, tmp_path):
     terminals["tx"] |= {"lat_deg": 10, "lon_deg": 10, "frequency_mhz": 2}
-    result = run("f2119.link", **APRIL)
+    results = geocoord.run(study_of("f2119.link", **APRIL), workers=1)
+    result = results["a"]
     silent = column(result, "mode") == "no mode"
     assert silent.any()
     assert np.all(np.isnan(column(result, "signal_dbw")[silent]))
     assert result.verdict.status == "info"
+    geocoord.export(results, tmp_path)
+    for path in [tmp_path / "results.json", tmp_path / "report.html", *tmp_path.rglob("*.csv")]:
+        text = path.read_text(encoding="utf-8")
+        assert not re.search(r"(?i)[\s,:>\-−](nan|inf|infinity)[\s,<\]]|[-−]307(\.0)?[,<]", text)
 
 
 def test_a_generic_case_is_the_same_as_that_link_on_the_map(run, terminals):

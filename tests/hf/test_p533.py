@@ -5,9 +5,11 @@ import pytest
 from numba import njit
 from numpy.testing import assert_allclose, assert_array_equal
 
+from geocoord.core.m1039.crowds import to_vectors
 from geocoord.core.propagation import p533
 from geocoord.core.propagation.p533.ionosphere import Epoch, foe_mhz
-from geocoord.core.propagation.p533.muf import screening_height_km
+from geocoord.core.propagation.p533.losses import auroral_loss_db
+from geocoord.core.propagation.p533.muf import DIPOLE_LAT, LAT, POINT_COLUMNS, screening_height_km
 from geocoord.core.propagation.p533.sun import sun_at
 
 CIRCUIT = {
@@ -168,9 +170,18 @@ def test_corrected_runs_the_noise_on_the_clock_of_the_maps():
     assert_allclose(corrected.noise_dbw, np.roll(reference.noise_dbw, -1))
 
 
-def test_corrected_has_no_steps_at_the_map_nodes_in_the_south():
-    lat = np.linspace(-33, -30, 601)
-    reference, corrected = both(tx_lat_deg=lat, rx_lat_deg=lat, tx_lon_deg=20, rx_lon_deg=21)
+def test_corrected_absorbs_most_at_local_noon():
+    # In mid-April the Sun crosses the Greenwich meridian within a minute of 12 UTC.
+    ends = {"tx_lat_deg": 10, "tx_lon_deg": 0, "rx_lat_deg": 11, "rx_lon_deg": 0}
+    found = both(**ends, month=4, hour_utc=np.arange(24), frequency_mhz=2)
+    assert [each.field_dbuvm.argmin() for each in found] == [13, 12]
+
+
+@pytest.mark.parametrize(
+    ("lat", "lon"), [(np.linspace(-33, -30, 601), 20), (20, np.linspace(-33, -30, 601))]
+)
+def test_corrected_has_no_steps_at_the_map_nodes_in_the_south_and_west(lat, lon):
+    reference, corrected = both(tx_lat_deg=lat, rx_lat_deg=lat, tx_lon_deg=lon, rx_lon_deg=lon)
     step_mhz = [np.abs(np.diff(each.basic_muf_mhz)).max() for each in (reference, corrected)]
     assert step_mhz[0] > 100 * step_mhz[1]
 
@@ -180,7 +191,22 @@ def test_corrected_foe_lingers_after_a_northern_summer_sunset():
     def foe(corrected):
         return foe_mhz((0.8, 0.0, 0.6), sun_at(5, 20), Epoch(5, 20, 100.0, corrected))
 
+    # By hand for 36.9° N in mid-June: the Sun is 23.36° north, and set 0.66 h before 20 UTC.
+    by_day = (1 + 0.0094 * (145.4 - 66)) * (92 + 35 * 0.8) * np.cos(np.radians(13.51)) ** -0.282
+    assert foe(True) == pytest.approx((by_day * 0.072**1.2 * np.exp(-1.4 * 0.66)) ** 0.25, rel=0.01)
     assert foe(True) > 1.1 * foe(False)
+
+
+def test_corrected_wraps_a_negative_local_hour_in_the_auroral_loss():
+    @njit
+    def loss_db(point, local_hour, corrected):
+        return auroral_loss_db(point, 1000.0, local_hour, Epoch(0, 0, 100.0, corrected))
+
+    point = np.zeros(POINT_COLUMNS)
+    point[[LAT, DIPOLE_LAT]] = 55, 65
+    # The winter row for 62.5° to 67.5°: 9.8 dB from 19 to 22 h, and 6.6 dB from 22 to 01 h.
+    assert loss_db(point, -4, True) == loss_db(point, 20, False) == 9.8
+    assert loss_db(point, -4, False) == 6.6
 
 
 def test_corrected_screening_height_has_no_step_at_3_7_times_fof2():
@@ -204,6 +230,29 @@ def test_corrected_knows_the_day_in_the_pacific_and_high_power():
     assert_allclose(corrected.operational_muf_mhz / corrected.basic_muf_mhz, [1.1, 1.15])
 
 
+@pytest.mark.parametrize(("month", "north", "south"), [(1, 1.2, 1.1), (4, 1.15, 1.15)])
+def test_corrected_operational_muf_follows_the_sun_everywhere(rng, month, north, south):
+    lat, lon = rng.uniform(-89, 89, 300), rng.uniform(-180, 180, 300)
+    found = p533.predict(lat, lon, lat, lon, month, 3, 150, 5, variant="corrected")
+    sun = to_vectors(*p533.subsolar_point(month=month, hour_utc=3))
+    night = to_vectors(lat, lon) @ sun < np.cos(np.radians(90.833))
+    expected = np.where(lat > 0, north, south) + 0.1 * night
+    assert_allclose(found.operational_muf_mhz / found.basic_muf_mhz, expected)
+
+
+def test_corrected_finds_the_polar_zone_anywhere_along_the_path(rng):
+    lat, lon = rng.uniform(-80, 80, (2, 300)), rng.uniform(-180, 180, (2, 300))
+    found = p533.predict(lat[0], lon[0], lat[1], lon[1], 1, 0, 100, 1, variant="corrected")
+    tx, rx = to_vectors(lat, lon)
+    angle = np.arccos(np.sum(tx * rx, axis=1))
+    at = np.linspace(1000 / 6371, angle - 1000 / 6371, 400)
+    pole = to_vectors(78.5, -68.2)
+    sine = (np.sin(angle - at) * (tx @ pole) + np.sin(at) * (rx @ pole)) / np.sin(angle)
+    polar = (found.distance_km > 2000) & (np.abs(sine).max(axis=0) >= np.sin(np.radians(60)))
+    assert 50 < polar.sum() < 250
+    assert_allclose(found.signal_lower_decile_db, np.hypot(np.where(polar, 11, 8), 8))
+
+
 def test_corrected_counts_the_southern_polar_zone():
     south = {"tx_lat_deg": -55, "tx_lon_deg": 100, "rx_lat_deg": -60, "rx_lon_deg": 170}
     reference, corrected = both(**south, frequency_mhz=3)
@@ -220,6 +269,8 @@ def test_power_and_gains_add_on_every_kind_of_path(rx_lon_deg):
     )
     assert raised.field_dbuvm - plain.field_dbuvm == pytest.approx(13)
     assert raised.snr_db - plain.snr_db == pytest.approx(15)
+    arrays = p533.predict(**circuit, tx_gain_dbi=[[0], [3]], rx_gain_dbi=[0, 2])
+    assert_allclose(arrays.snr_db - plain.snr_db, [[0, 2], [3, 5]], atol=1e-9)
 
 
 def test_an_antenna_picks_the_mode_and_sees_the_azimuth_from_its_beam():
@@ -261,7 +312,9 @@ def test_threads_do_not_disturb_each_other():
         ("frequency_mhz", 31),
         ("long_path", "no"),
         ("variant", "best"),
-        ("tx_gain_dbi", [1, 2]),
+        ("tx_gain_dbi", np.nan),
+        ("environment", ["city"]),
+        ("man_made_dbw_hz", [-150, -160]),
         ("environment", "moon"),
         ("bandwidth_hz", 0),
     ],

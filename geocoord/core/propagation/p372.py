@@ -132,10 +132,12 @@ def noise(
     """
     from .p372_atmospheric import atmospheric_db
 
-    if environment not in MAN_MADE:
+    if not isinstance(environment, str) or environment not in MAN_MADE:
         raise ValueError(f"environment must be one of {', '.join(MAN_MADE)}, not {environment!r}")
     man_made = MAN_MADE[environment]
     if man_made_dbw_hz is not None:
+        if np.ndim(man_made_dbw_hz):
+            raise ValueError("man_made_dbw_hz must be one number, not an array")
         density = float(within("man_made_dbw_hz", man_made_dbw_hz, KT0_DBW_HZ, -50))
         man_made = (density - KT0_DBW_HZ, 0.0, *man_made[2:])
     lon = finite("lon_deg", lon_deg)

@@ -12,7 +12,7 @@ from .. import p372
 from ..p842 import reliability_percent
 from .geometry import LENGTH, great_circles
 from .prediction import VARIANTS, Prediction, Variant
-from .signal import Gain, received_signal
+from .signal import Gain, Pattern, received_signal
 
 # Circuits predicted at a time, which bounds the working memory.
 _BLOCK = 8192
@@ -32,8 +32,8 @@ def predict(
     variant: Variant = "reference",
     *,
     power_dbw: ArrayLike = 30.0,
-    tx_gain_dbi: Gain = 0.0,
-    rx_gain_dbi: Gain = 0.0,
+    tx_gain_dbi: ArrayLike | Pattern = 0.0,
+    rx_gain_dbi: ArrayLike | Pattern = 0.0,
     tx_beam_deg: ArrayLike = 0.0,
     rx_beam_deg: ArrayLike = 0.0,
     bandwidth_hz: ArrayLike = 3000.0,
@@ -62,8 +62,8 @@ def predict(
         "reference" matches the ITU's program; "corrected" cures its plain slips.
     power_dbw : array_like
         Power into the transmitting antenna.
-    tx_gain_dbi, rx_gain_dbi : float or callable
-        A constant, or a function of elevation, azimuth from the beam (both in degrees) and
+    tx_gain_dbi, rx_gain_dbi : array_like or callable
+        Gains, or a function of elevation, azimuth from the beam (both in degrees) and
         frequency in MHz, whose three array arguments broadcast.
     tx_beam_deg, rx_beam_deg : array_like
         Where the antennas point, clockwise from true north.
@@ -72,15 +72,18 @@ def predict(
     environment, man_made_dbw_hz
         Man-made noise at the receiver; see `p372.noise`.
 
+    Returns
+    -------
+    Prediction
+        `basic_muf_mhz`, `field_dbuvm`, `snr_db`, `reliability_percent` and more, in the inputs'
+        broadcast shape. Where `no_mode` is true, the SNR is −inf and the reliability 0.
+
     References
     ----------
     Rec. ITU-R P.533-14, as computed by the ITU-R Study Group 3 reference program, version 14.2.
     """
     if variant not in VARIANTS:
         raise ValueError(f"variant must be 'reference' or 'corrected', not {variant!r}")
-    for name, gain in (("tx_gain_dbi", tx_gain_dbi), ("rx_gain_dbi", rx_gain_dbi)):
-        if not callable(gain) and finite(name, gain).ndim:
-            raise ValueError(f"{name} must be one number or a function, not an array")
     if np.any((np.asarray(long_path) != 0) & (np.asarray(long_path) != 1)):
         raise ValueError("long_path must be true or false")
     per_path = {
@@ -101,6 +104,12 @@ def predict(
         "bandwidth_hz": positive("bandwidth_hz", bandwidth_hz),
         "required_snr_db": finite("required_snr_db", required_snr_db),
     }
+    patterns: dict[str, Pattern] = {}
+    for name, gain in (("tx_gain_dbi", tx_gain_dbi), ("rx_gain_dbi", rx_gain_dbi)):
+        if callable(gain):
+            patterns[name] = gain
+        else:
+            per_frequency[name] = finite(name, gain)
     inputs = per_path | per_frequency
     try:
         shape = np.broadcast_shapes(*(array.shape for array in inputs.values()))
@@ -130,7 +139,7 @@ def predict(
     for start in range(0, paths if columns else 0, step):
         block = {name: array[start : start + step].copy() for name, array in flat.items()}
         values = _predict_block(
-            block, variant == "corrected", tx_gain_dbi, rx_gain_dbi, environment, man_made_dbw_hz
+            block, variant == "corrected", patterns, environment, man_made_dbw_hz
         )
         ambiguous |= bool(values["ambiguous"].any())
         for name in names:
@@ -152,8 +161,7 @@ def predict(
 def _predict_block(
     block: dict[str, np.ndarray],
     corrected: bool,
-    tx_gain_dbi: Gain,
-    rx_gain_dbi: Gain,
+    patterns: dict[str, Pattern],
     environment: p372.Environment,
     man_made_dbw_hz: float | None,
 ) -> dict[str, np.ndarray]:
@@ -173,6 +181,7 @@ def _predict_block(
         environment=environment,
         man_made_dbw_hz=man_made_dbw_hz,
     ).power_sum
+    gains: dict[str, Gain] = {**block, **patterns}
     signal = received_signal(
         circles._replace(
             tx_azimuth_deg=(circles.tx_azimuth_deg - block["tx_beam_deg"]) % 360,
@@ -183,8 +192,8 @@ def _predict_block(
         ssn=block["ssn"],
         frequency_mhz=block["frequency_mhz"],
         power_dbw=block["power_dbw"],
-        tx_gain_dbi=tx_gain_dbi,
-        rx_gain_dbi=rx_gain_dbi,
+        tx_gain_dbi=gains["tx_gain_dbi"],
+        rx_gain_dbi=gains["rx_gain_dbi"],
         corrected=corrected,
     )
     noise_dbw = noise.power_dbw(block["bandwidth_hz"])

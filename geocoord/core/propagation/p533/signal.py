@@ -19,7 +19,8 @@ from .tables import (
     UPPER_DEVIATION_DB,
 )
 
-Gain = float | Callable[[Floats, Floats, Floats], ArrayLike]
+Pattern = Callable[[Floats, Floats, Floats], ArrayLike]
+Gain = Floats | Pattern
 
 _MODES_ONLY_KM, _BAND_ONLY_KM = 7000.0, 9000.0
 _NEPERS_PER_DB = np.log(10) / 10
@@ -42,12 +43,18 @@ class Signal(NamedTuple):
 
 
 def _gain_dbi(
-    gain: Gain, elevation_deg: Floats, azimuth_deg: Floats, frequency_mhz: Floats
+    gain: Gain,
+    elevation_deg: Floats,
+    azimuth_deg: Floats,
+    frequency_mhz: Floats,
+    rows: slice | np.ndarray = slice(None),
 ) -> Floats:
-    """Return gains that broadcast to (path, frequency, elevation)."""
+    """Return the gains of some paths, which broadcast to (path, frequency, elevation)."""
     if not callable(gain):
-        return np.full((1, 1, 1), gain, dtype=np.float64)
-    values = gain(elevation_deg[:, None, :], azimuth_deg[:, None, None], frequency_mhz[..., None])
+        return gain[rows, :, None]
+    values = gain(
+        elevation_deg[:, None, :], azimuth_deg[rows, None, None], frequency_mhz[rows, :, None]
+    )
     gain_dbi = np.array(values, dtype=np.float64, ndmin=3)
     if not np.all(np.isfinite(gain_dbi)):
         raise ValueError("an antenna's gain function returned a value that is not finite")
@@ -77,7 +84,7 @@ def received_signal(
 ) -> Signal:
     """Predict paths, each at one time.
 
-    The frequency and the power are (path, frequency); azimuths count from the antennas' beams.
+    The frequency, the power and plain gains are (path, frequency). Azimuths count from the beams.
     """
     distance_km = circles.paths[:, LENGTH]
     # The map nodes hold one month at a time.
@@ -106,7 +113,7 @@ def received_signal(
     mode_index[silent] = MODE_LABELS.index(NO_MODE)
 
     if far.any():
-        low = (_LOW_ELEVATIONS_DEG, circles.tx_azimuth_deg[far], frequency_mhz[far])
+        low = (_LOW_ELEVATIONS_DEG, circles.tx_azimuth_deg, frequency_mhz, far)
         band_dbuvm = band.field_dbuvm[far] + above_1_kw_db[far]
         band_dbuvm += _gain_dbi(tx_gain_dbi, *low).max(axis=-1)
         weight = (distance_km[far, None] - _MODES_ONLY_KM) / (_BAND_ONLY_KM - _MODES_ONLY_KM)
@@ -118,7 +125,7 @@ def received_signal(
                 band_dbuvm * scale + np.log(weight),
             )
         field_dbuvm[far] = np.logaddexp(*terms) / scale
-        low = (_LOW_ELEVATIONS_DEG, circles.rx_azimuth_deg[far], frequency_mhz[far])
+        low = (_LOW_ELEVATIONS_DEG, circles.rx_azimuth_deg, frequency_mhz, far)
         received_dbw[far] = field_dbuvm[far] + field_to_power_db[far]
         received_dbw[far] += _gain_dbi(rx_gain_dbi, *low).max(axis=-1)
         dominant_deg[far], mode_index[far] = np.nan, MODE_LABELS.index("long distance")
