@@ -3,9 +3,8 @@
 from pathlib import Path
 
 from geocoord.core.propagation.p1546 import Curves
-from geocoord.io.readers.archives import Archive, is_zip
 from geocoord.io.readers.text import Source, load
-from geocoord.io.readers.workbook import _check_extent, _grids
+from geocoord.io.readers.workbook import read_grids
 from geocoord.study import curves
 from geocoord.study.errors import InputError
 
@@ -17,9 +16,7 @@ def load_p1546(workbook: Source) -> Path:
     """
     name, data = load(workbook)
     try:
-        if is_zip(data):
-            _check_extent(Archive(data, name))
-        found = Curves.from_sheets(_grids(data, name, None).items())
+        found = Curves.from_sheets(read_grids(data, name).items())
     except InputError as error:
         raise InputError(f"{error} {curves.WHERE_TO_GET}") from None
     except ValueError as error:
