@@ -1,9 +1,10 @@
 """Remake the terrain of the `ridges` example from matplotlib's sample elevations.
 
-They are 3-arc-second USGS heights of the Jacksboro fault in Tennessee. They fill part of one
-SRTM tile, and the rest of it is left void.
+They are 3-arc-second SRTM heights round the Jacksboro fault in Tennessee, in the public domain,
+as https://github.com/matplotlib/matplotlib/pull/3291 says. They fill part of one tile, and the
+rest of it is left void.
 
-    pip install --no-deps --target build/matplotlib matplotlib
+    pip install --no-deps --target build/matplotlib matplotlib==3.11.2
     python scripts/make_example_terrain.py build/matplotlib
 """
 
