@@ -68,7 +68,7 @@ def f699_gain_dbi(
 
     References
     ----------
-    Rec. ITU-R F.699-8, recommends 2.1 to 2.3 and 3.
+    Rec. ITU-R F.699-8.
     """
     frequency = within("frequency_mhz (F.699)", frequency_mhz, 100, 70_000)
     dish = _Dish.of(off_axis_deg, peak_gain_dbi, frequency, diameter_m)
@@ -98,7 +98,7 @@ def f1245_gain_dbi(
 
     References
     ----------
-    Rec. ITU-R F.1245-3, recommends 2.
+    Rec. ITU-R F.1245-3.
     """
     frequency = within("frequency_mhz (F.1245)", frequency_mhz, 1000, 70_000)
     dish = _Dish.of(off_axis_deg, peak_gain_dbi, frequency, diameter_m)
@@ -220,14 +220,15 @@ def f1336_sector_gain_dbi(
     Parameters
     ----------
     beamwidth_deg : float
-        Between the 3 dB points in azimuth. The width in elevation follows from it and the gain.
+        Between the 3 dB points in azimuth. The width in elevation follows from it and the gain,
+        by a rule that holds up to 120°.
 
     References
     ----------
     Rec. ITU-R F.1336-5, recommends 3.1.1, 3.1.2 and 3.3, with kp = ka = kv = 0.7 and kh = 0.8.
     """
     k, kh = 0.7, 0.8
-    width = float(within("beamwidth_deg", beamwidth_deg, 1, 180))
+    width = float(within("beamwidth_deg", beamwidth_deg, 1, 120))
     peak = float(within("peak_gain_dbi", peak_gain_dbi, -20, 40))
     height = 31_000 * 10 ** (-0.1 * peak) / width
     if height > 180:
@@ -254,7 +255,7 @@ def f1336_low_gain_dbi(*, off_axis_deg: ArrayLike, peak_gain_dbi: ArrayLike) -> 
 
     References
     ----------
-    Rec. ITU-R F.1336-5, recommends 4.1.
+    Rec. ITU-R F.1336-5, recommends 4.
     """
     angle = np.abs(within("off_axis_deg", off_axis_deg, -180, 180))
     peak = within("peak_gain_dbi (F.1336, low gain)", peak_gain_dbi, 6, 40)

@@ -49,7 +49,7 @@ class Antenna(Model):
         "For f1336_sector: between the 3 dB points in azimuth.",
         unit="°",
         ge=1,
-        le=180,
+        le=120,
         advanced=True,
     )
     side_lobes: Literal["peak", "average"] = setting(

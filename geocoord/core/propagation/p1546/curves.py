@@ -64,7 +64,7 @@ class Curves:
         h1_m: Array,
         ceiling_dbuvm: Array,
     ) -> Array:
-        """Return the field over one surface, from 1 km on, by Annex 5, sections 4 to 7."""
+        """Return the field over one surface, from 1 km on."""
         reading = _Reading(
             self.field_dbuvm[SURFACES.index(surface)],
             surface != "land",
@@ -111,7 +111,7 @@ class _Reading:
     ceiling: Array
 
     def at_time(self, time: int, d: Array) -> Array:
-        """Section 6, with its rule for short sea paths below 100 MHz."""
+        """Interpolate in frequency, with the rule for short sea paths below 100 MHz."""
         field = self.at_frequency(time, d)
         if self.sea and self.frequency_mhz < 100:
             clear, far = (clearance_km(f, self.h1_m, 10) for f in (self.frequency_mhz, 600))
@@ -127,7 +127,7 @@ class _Reading:
         return np.minimum(field, self.ceiling) if self.frequency_mhz > 2000 else field
 
     def at_height(self, frequency: int, time: int, d: Array) -> Array:
-        """Sections 4.1 to 4.3."""
+        """Read one table at any height h1."""
         table, h1 = self.tables[frequency, time], self.h1_m
         field = np.minimum(_look_up(table, d, np.maximum(h1, 10)), self.ceiling)
         if np.all(h1 >= 10):
@@ -178,13 +178,13 @@ def log_interpolate(
 
 
 def knife_edge_db(nu: Array | float) -> Array:
-    """Return J(ν), eq. (12a)."""
+    """Return J(ν)."""
     shifted = np.maximum(nu, -1.0) - 0.1
     return np.where(nu > -0.7806, 6.9 + 20 * np.log10(np.sqrt(shifted**2 + 1) + shifted), 0.0)
 
 
 def inverse_tail(x: float) -> float:
-    """Return Qi(x), by the fit of section 16."""
+    """Return Qi(x), by the Recommendation's fit."""
     if x > 0.5:
         return -inverse_tail(1 - x)
     t = np.sqrt(-2 * np.log(x))
@@ -193,7 +193,7 @@ def inverse_tail(x: float) -> float:
 
 
 def clearance_km(frequency_mhz: float, h1_m: Array | float, h2_m: Array | float) -> Array:
-    """Return the longest smooth-Earth path with 0.6 Fresnel clearance, section 18."""
+    """Return the longest smooth-Earth path with 0.6 Fresnel clearance."""
     h1 = np.maximum(h1_m, 0.0)
     fresnel, horizon = 3.89e-5 * frequency_mhz * h1 * h2_m, 4.1 * (np.sqrt(h1) + np.sqrt(h2_m))
     return np.maximum(fresnel * horizon / (fresnel + horizon), 0.001)

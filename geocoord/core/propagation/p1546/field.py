@@ -77,7 +77,7 @@ def field_dbuvm(
 
     References
     ----------
-    Rec. ITU-R P.1546-6, Annex 5, in the order of Annex 6.
+    Rec. ITU-R P.1546-6, Annex 5.
     """
     f = float(within("frequency_mhz (P.1546)", frequency_mhz, 30, 4000))
     t = float(within("time_percent (P.1546)", time_percent, 1, 50))
