@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocoord.analyses.medium import Medium, Terminals
+from geocoord.analyses.medium import MOST_POINTS, Medium, Terminals
 from geocoord.analyses.result import Axis, Raster
 from geocoord.core.checks import Floats
 from geocoord.geo import radials
@@ -33,18 +33,21 @@ def loss_map(
 ) -> LossMap:
     """Return the loss to an even grid, with NaN beyond `within_km`.
 
-    There are enough radials for one to pass through each cell, even the furthest.
+    There are enough radials for one to pass through each cell, even the furthest, unless the
+    profile step is so fine that they would not fit in memory.
     """
     km, azimuth_deg = radials.polar(site.lat_deg, site.lon_deg, lat_deg, lon_deg)
     inside = km <= within_km
     cell_km = 111 * (lat_deg[1] - lat_deg[0])
+    furthest_km = km[inside].max()
+    fitting = MOST_POINTS // len(medium.distances_km(site, furthest_km))
     loss_db, gain_dbi = np.full((2, *km.shape), np.nan)
     loss_db[inside], gain_dbi[inside], warnings = medium.towards(
         site,
         azimuth_deg=azimuth_deg[inside],
         distance_km=km[inside],
         time_percent=time_percent,
-        radials=int(2 * np.pi * km[inside].max() / cell_km) + 1,
+        radials=min(int(2 * np.pi * furthest_km / cell_km) + 1, fitting),
         interpolate=medium.terrain is None,
     )
     return LossMap(loss_db, gain_dbi, warnings)

@@ -18,12 +18,12 @@ from geocoord.study.errors import InputError
 from geocoord.study.propagation import Propagation
 
 NEAREST_KM = 0.01
+MOST_POINTS = 12_000_000
 EDITIONS = {"m1039": "ITU-R M.1039-3 eq. (31)", "p452": p452.EDITION, "p1546": p1546.EDITION}
 
 _SMOOTH_STEP_KM = 1.0
 _FINEST_STEP_KM = 0.03
 _MOST_TERRAIN_STEPS = 2000
-_MOST_POINTS = 12_000_000
 # Radials are worked in blocks of about this many paths, which stay in the processor's cache.
 _BLOCK = 8000
 # P.452 calls land coastal up to this height and this far from the sea.
@@ -96,6 +96,11 @@ class Medium:
         return f"{edition}, {'terrain' if self.terrain else 'smooth Earth'}"
 
     @property
+    def furthest_km(self) -> float:
+        """The longest path that P.452 or P.1546 is asked for."""
+        return 1000.0 if self.curves else 2000.0
+
+    @property
     def assumptions(self) -> list[str]:
         """What a reader should know of how the model was applied."""
         s = self.settings
@@ -160,7 +165,7 @@ class Medium:
     ) -> Survey:
         """Work out the loss to the `wanted` samples of some radials; by default to all."""
         shape = (len(azimuth_deg), len(distance_km))
-        if shape[0] * shape[1] > _MOST_POINTS:
+        if shape[0] * shape[1] > MOST_POINTS:
             raise InputError(
                 f"{shape[0]} radials of {shape[1]} points are too many: raise step_m, or lower "
                 "range_km or azimuths"
@@ -208,7 +213,7 @@ class Medium:
         Each point has its own radial unless there are more points than `radials`; then it takes
         the nearest of that many. Along it, the loss is interpolated or is the nearest sample's.
         """
-        furthest_km = 1000.0 if self.curves else 2000.0
+        furthest_km = self.furthest_km
         km = np.clip(distance_km, NEAREST_KM, furthest_km)
         fan: Floats
         if len(km) > radials:
@@ -281,6 +286,8 @@ class Medium:
             delta_n=self.settings.delta_n,
             wanted=paths.ends,
         ).reversed()  # the station receives
+        if self.terrain is None:
+            geometry = geometry.on_smooth_earth()
         middle = np.searchsorted(x, x / 2)[paths.end]
         return geometry, [
             p452.losses(

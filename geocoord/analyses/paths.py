@@ -28,7 +28,7 @@ _EQUATIONS = {
         "(32) E ≤ 107 − 20 log d",
     ),
     "p452": (
-        "P.452 §4.6: L = −5 log(10^(−0.2·Lbs) + 10^(−0.2·Lbam)); Lbs is troposcatter, and Lbam "
+        "P.452: L = −5 log(10^(−0.2·Lbs) + 10^(−0.2·Lbam)); Lbs is troposcatter, and Lbam "
         "blends line of sight, diffraction and ducting",
     ),
     "p1546": ("P.1546 Annex 5: L = 139.3 − E + 20 log f, with E from the curves for 1 kW e.r.p.",),

@@ -78,6 +78,11 @@ def explain(
     km, azimuth_deg = float(path[0]), float(path[1])
     if km < 2 * NEAREST_KM:
         raise InputError(f"that point is at station '{site.id}' itself: choose one further away")
+    if not paths.same_everywhere and km > paths.medium.furthest_km:
+        raise InputError(
+            f"that point is {km:.0f} km from station '{site.id}': choose one within "
+            f"{paths.medium.furthest_km:g} km"
+        )
     ends = paths.terminals(site, other_height_m)
     found = paths.medium.survey(
         ends,

@@ -119,7 +119,7 @@ def basic_loss_db(
 
     References
     ----------
-    Rec. ITU-R P.452-18, Annex 1, section 4.
+    Rec. ITU-R P.452-18.
     """
     path = path_geometry(
         distance_km=distance_km,

@@ -1,4 +1,4 @@
-"""The delta-Bullington diffraction loss of P.452-18, Annex 1, section 4.2."""
+"""The delta-Bullington diffraction loss of P.452-18."""
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def _bullington_db(nu: Array, distance_km: Array) -> Array:
 
 
 def _sphere_db(paths: Geometry, radius_km: float, f: float, vertical: bool) -> Array:
-    """Section 4.2.2: the first term beyond the horizon, and a share of it within."""
+    """Return the first term beyond the horizon, and a share of it within."""
     d, t, r = paths.distance_km, paths.hts - paths.hstd, paths.hrs - paths.hsrd
     grazing_radius = 500 * (d / (np.sqrt(t) + np.sqrt(r))) ** 2
     first = _first_term_db(d, t, r, paths.omega, np.minimum(grazing_radius, radius_km), f, vertical)
@@ -50,7 +50,7 @@ def _sphere_db(paths: Geometry, radius_km: float, f: float, vertical: bool) -> A
 def _first_term_db(
     d: Array, t: Array, r: Array, omega: Array, radius_km: Array, f: float, vertical: bool
 ) -> Array:
-    """Section 4.2.2.1, weighted between land and sea."""
+    """Return the first term of the smooth-sphere loss, weighted between land and sea."""
     root = np.cbrt(radius_km * f)
     loss = np.zeros_like(d)
     for (permittivity, conductivity), share in ((_LAND, 1 - omega), (_SEA, omega)):

@@ -22,7 +22,7 @@ def specific_attenuation_db_km(
 
     References
     ----------
-    Rec. ITU-R P.676-11, Annex 1, eq. (1) to (9) and Tables 1 and 2.
+    Rec. ITU-R P.676-11, Annex 1, eq. (1) to (9).
     """
     f, p, theta = frequency_ghz, pressure_hpa, 300 / temperature_k
     e = vapour_g_m3 * temperature_k / 216.7

@@ -1,6 +1,7 @@
 """What P.452 takes from a terrain profile, for every path along a set of radials."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,7 +17,7 @@ FIRST_END = 3
 
 @dataclass(frozen=True)
 class Geometry:
-    """One value for each path. Short names are the symbols of P.452-18, Attachment 2.
+    """One value for each path. Short names are the symbols of P.452-18.
 
     Distances are in km, heights in m, slopes in mrad; t is the transmitter and r the receiver.
     None of it depends on the frequency or the time percentage.
@@ -67,6 +68,28 @@ class Geometry:
             swapped[t], swapped[r] = getattr(self, r), getattr(self, t)
         return replace(self, **swapped)
 
+    def on_smooth_earth(self) -> "Geometry":
+        """Return paths at sea level with their exact horizons, as from an endlessly fine profile.
+
+        A sampled profile puts each horizon on a sample, up to half a step away, and the ducting
+        loss follows the logarithm of the horizon distances. A path in sight has no horizons, and
+        keeps the sample that stands in for them.
+        """
+        d, curve = self.distance_km, 500 / self.radius_km
+        horizon_t, horizon_r = np.sqrt(self.hts / curve), np.sqrt(self.hrs / curve)
+        beyond = d > horizon_t + horizon_r
+        exact: dict[str, Any] = {}
+        for end, own, other, horizon_km in (
+            ("t", self.hts, self.hrs, horizon_t),
+            ("r", self.hrs, self.hts, horizon_r),
+        ):
+            highest_km = np.minimum(horizon_km, d)
+            ground, direct = -own / highest_km - curve * highest_km, (other - own) / d - curve * d
+            exact[f"slope_{end}"] = np.maximum(ground, direct)
+            exact[f"obstruction_{end}"] = ground - direct
+            exact[f"dl{end}"] = np.where(beyond, horizon_km, getattr(self, f"dl{end}"))
+        return replace(self, **exact)
+
 
 def radial_geometry(
     *,
@@ -93,7 +116,7 @@ def radial_geometry(
 
     References
     ----------
-    Rec. ITU-R P.452-18, Annex 1, section 3.2 and Attachment 2.
+    Rec. ITU-R P.452-18.
     """
     from geocoord.core.propagation.p452 import _sweep
 

@@ -54,7 +54,7 @@ def losses(
 
     References
     ----------
-    Rec. ITU-R P.452-18, Annex 1, sections 4.1 to 4.6.
+    Rec. ITU-R P.452-18.
     """
     f = float(within("frequency_mhz (P.452)", frequency_mhz, 100, 50_000)) / 1000
     p = float(within("time_percent (P.452)", time_percent, 0.001, 50))
@@ -98,7 +98,7 @@ def losses(
         + gas * d
     )
 
-    # Section 4.6.
+    # The blend of all but troposcatter.
     over_land = (1 - omega) * diffraction
     diffracted, diffracted_median = sight + diffraction, free_space + median
     least = np.where(
@@ -122,14 +122,14 @@ def _soft_maximum(a: Array, b: Array, scale: float) -> Array:
 
 
 def _inverse_normal(x: Array | float) -> Array:
-    """Attachment 3."""
+    """Return I(x), the fit that P.452 uses for x up to 0.5."""
     t = np.sqrt(-2 * np.log(np.maximum(x, 1e-6)))
     above = 2.515516698 + t * (0.802853 + 0.010328 * t)
     return above / (1 + t * (1.432788 + t * (0.189269 + 0.001308 * t))) - t
 
 
 def _beta0_percent(dtm: Array, tau: Array, lat_deg: Array) -> Array:
-    """Return how often the lapse rate near the ground exceeds 100 N-units/km, eq. (2) to (4)."""
+    """Return how often the lapse rate near the ground exceeds 100 N-units/km."""
     land = np.exp(-_LN10 * dtm / (16 - 6.6 * tau)) + np.exp(-5 * _LN10 * (0.496 + 0.354 * tau))
     log_mu1 = np.minimum(0.2 * np.log10(land), 0)
     temperate = 1.67 - 0.015 * lat_deg + (0.065 + 0.0176 * lat_deg) * log_mu1
@@ -137,7 +137,7 @@ def _beta0_percent(dtm: Array, tau: Array, lat_deg: Array) -> Array:
 
 
 def _duct_coupling_db(paths: Geometry, theta_t: Array, theta_r: Array, f: float) -> Array:
-    """Return the terms of section 4.4 that do not vary with time."""
+    """Return the terms of the ducting loss that do not vary with time."""
     long_wave = 45.375 - 137 * f + 92.5 * f**2 if f < 0.5 else 0.0
     loss = 102.45 + long_wave + 20 * np.log10(f * (paths.dlt + paths.dlr))
     angle = 1000 / paths.radius_km * paths.distance_km
@@ -157,7 +157,7 @@ def _duct_coupling_db(paths: Geometry, theta_t: Array, theta_r: Array, f: float)
 
 
 def _duct_time_db(paths: Geometry, beta0: Array, tau: Array, p: float) -> Array:
-    """Return A(p) of section 4.4. β is kept as a logarithm, since mountains make it tiny."""
+    """Return A(p) of the ducting loss. β is kept as a logarithm, since mountains make it tiny."""
     d = paths.distance_km
     alpha = np.maximum(-0.6 - 3.5e-9 * d**3.1 * tau, -3.4)
     reach = 500 / paths.radius_km * (d / (np.sqrt(paths.hte) + np.sqrt(paths.hre))) ** 2
