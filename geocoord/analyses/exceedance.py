@@ -1,7 +1,9 @@
 """M.1039 Annex 2: the chance that the MES round a base station exceed a threshold pfd."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
+from itertools import chain, compress
 
 import numpy as np
 
@@ -22,11 +24,12 @@ from geocoord.analyses.result import (
     Working,
     format_value,
 )
-from geocoord.analyses.scene import Scene
+from geocoord.analyses.scene import Scene, batches
 from geocoord.core.checks import Floats
 from geocoord.core.m1039 import annex2
 from geocoord.geo import shapes
 from geocoord.study.earth_stations import MesPopulation
+from geocoord.study.land_mobile import BaseStation
 from geocoord.study.methods.exceedance import Exceedance
 
 _EQUATIONS = (
@@ -41,7 +44,6 @@ _ASSUMPTIONS = (
     "The figure overstates harm: the link is taken to be always in use and at the edge of its "
     "range, and neither channel avoidance nor the shortness of bursts is counted.",
     "Within the radius the MES are spread evenly, and the model is extrapolated for the nearest.",
-    "[ours] The victim's channel is in the middle of the MES channels.",
     pfd.BANDWIDTH_ASSUMPTION,
 )
 _COLUMNS = (
@@ -57,60 +59,53 @@ def run(settings: Exceedance, scene: Scene) -> Result:
     population = scene.item("mes_population", settings.interferer)
     stations = scene.require("base_station", settings.victims)
     paths = paths_for(scene, settings.propagation)
-    sites = [pfd.bare_site(station) for station in stations]
-    keys = [(s.height_m, s.frequency_mhz) if paths.same_everywhere else s.id for s in sites]
-    distinct = dict(zip(keys, sites, strict=True))
-    found = scene.map(
-        partial(_distribution, settings, population, paths), distinct.values(), "Distributions"
-    )
-    by_key = dict(zip(distinct, found, strict=True))
-    curves = [by_key[key][0] for key in keys]
-
+    above, notes = _each_station(settings, scene, population, paths, stations)
     discs = shapes.circles(
-        [s.lat_deg for s in sites], [s.lon_deg for s in sites], settings.radius_km
+        [s.lat_deg for s in stations], [s.lon_deg for s in stations], settings.radius_km
     )
     if settings.traffic_share is None:
         spread = sources.spread_of(scene, population)
         share = np.minimum(spread.share_inside(list(discs)) * settings.peak_factor, 1)
         from_map = [spread.assumption]
     else:
-        share, from_map = np.full(len(sites), settings.traffic_share), []
-    percent = [
-        100 * float(curve.exceedance(settings.load * part))
-        for curve, part in zip(curves, share, strict=True)
-    ]
-    order = sorted(range(len(sites)), key=lambda index: -percent[index])
-    worst = order[0]
+        share, from_map = np.full(len(stations), settings.traffic_share), []
+    percent = 100 * annex2.exceedance(above_threshold=above.T, load=settings.load * share)
+    order = np.argsort(-percent, kind="stable")
+    worst, worst_share = stations[order[0]], float(share[order[0]])
+    curve = _distribution(settings, population, paths, worst)[0]
     rows = [
-        (sites[i].id, percent[i], 100 * float(share[i]), float(curves[i].above_threshold[0]))
+        (stations[i].id, float(percent[i]), 100 * float(share[i]), float(above[i, 0]))
         for i in order
     ]
     features = [
-        Feature(disc, {"id": site.id, "label": f"{site.id}: {format_value(value)} %"})
-        for disc, site, value in zip(discs, sites, percent, strict=True)
+        Feature(disc, {"id": station.id, "label": f"{station.id}: {format_value(value)} %"})
+        for disc, station, value in zip(discs, stations, percent, strict=True)
     ]
-    notes = [(s.id, text) for s, key in zip(sites, keys, strict=True) for text in by_key[key][1]]
     notes += [
-        (site.id, "None of the MES are within the radius, so the exceedance is 0.")
-        for site, part in zip(sites, share, strict=True)
+        (station.id, "None of the MES are within the radius, so the exceedance is 0.")
+        for station, part in zip(stations, share, strict=True)
         if part == 0
     ]
+    band = (
+        f"The MES use {settings.channels} channels {settings.spacing_khz:g} kHz apart, whatever "
+        "the population's band_mhz. [ours] The victim's channel is in the middle of them."
+    )
     return Result(
-        _verdict(settings, sites[worst].id, percent[worst]),
+        _verdict(settings, worst.id, rows[0][1]),
         Working(
             [pfd.RECOMMENDATION, *paths.recommendations],
             [*paths.equations, *_EQUATIONS],
-            [*_ASSUMPTIONS, *from_map, *paths.assumptions],
+            [*_ASSUMPTIONS, band, *from_map, *paths.assumptions],
         ),
         figures=[
-            Figure(column.key, column.label, value, column.unit, sites[worst].id, headline=True)
+            Figure(column.key, column.label, value, column.unit, worst.id, headline=True)
             for column, value in zip(_COLUMNS[1:], rows[0][1:], strict=True)
         ],
         tables=[
             Table("stations", "Exceedance at each base station", _COLUMNS, rows),
-            _carrier_table(curves[worst], settings.load * share[worst], sites[worst].id),
+            _carrier_table(curve, settings.load * worst_share, worst.id),
         ],
-        charts=_charts(settings, curves[worst], share[worst], sites[worst].id),
+        charts=_charts(settings, curve, worst_share, worst.id),
         layers=[
             Layer(
                 "radius", f"MES counted, {settings.radius_km:g} km", "area", features, False, True
@@ -124,9 +119,49 @@ def run(settings: Exceedance, scene: Scene) -> Result:
     )
 
 
+def _each_station(
+    settings: Exceedance,
+    scene: Scene,
+    population: MesPopulation,
+    paths: Paths,
+    stations: Sequence[BaseStation],
+) -> tuple[Floats, list[tuple[str, str]]]:
+    """Return the chance[station, carriers − 1] of exceeding the threshold, and any warnings."""
+    sites = (_site(paths, station) for station in stations)
+    keys = [(s.height_m, s.frequency_mhz) if paths.same_everywhere else s.id for s in sites]
+    distinct = dict(zip(keys, stations, strict=True))
+    pieces = scene.map(
+        partial(_above_threshold, settings, population, paths),
+        batches(list(distinct.values()), 1 + paths.sites_per_piece // 3),
+        "Distributions",
+    )
+    found = dict(zip(distinct, chain.from_iterable(pieces), strict=True))
+    notes = [(s.id, text) for s, key in zip(stations, keys, strict=True) for text in found[key][1]]
+    return np.array([found[key][0] for key in keys]), notes
+
+
+def _site(paths: Paths, station: BaseStation) -> Site:
+    """Return a station's site. By eq. (31), stations on nearby channels share a distribution.
+
+    Four digits of the frequency give its pfd to 0.003 dB, a thirtieth of a bin.
+    """
+    site = pfd.bare_site(station)
+    if not paths.same_everywhere:
+        return site
+    return replace(site, frequency_mhz=float(f"{site.frequency_mhz:.4g}"))
+
+
+def _above_threshold(
+    settings: Exceedance, population: MesPopulation, paths: Paths, stations: Sequence[BaseStation]
+) -> list[tuple[list[float], Sequence[str]]]:
+    found = (_distribution(settings, population, paths, station) for station in stations)
+    return [(curve.above_threshold.tolist(), warnings) for curve, warnings in found]
+
+
 def _distribution(
-    settings: Exceedance, population: MesPopulation, paths: Paths, site: Site
+    settings: Exceedance, population: MesPopulation, paths: Paths, station: BaseStation
 ) -> tuple[annex2.Distribution, Sequence[str]]:
+    site = _site(paths, station)
     distance_km, loss_db, warnings = paths.around(
         site,
         radius_km=settings.radius_km,
@@ -192,8 +227,11 @@ def _charts(
     shown = np.flatnonzero((curve.exceeded[0] > 1e-7) & (curve.exceeded[-1] < 1 - 1e-9))[::5]
     levels: Floats = curve.level_dbw_m2[shown]
     shares = np.geomspace(min(1e-4, share or 1), 1, 60)
+    percent = 100 * annex2.exceedance(
+        above_threshold=curve.above_threshold, load=settings.load * shares
+    )
     objective = settings.objective_percent
-    return [
+    charts = [
         Chart(
             "distribution",
             f"Distribution of pfd at {station}",
@@ -210,10 +248,12 @@ def _charts(
             f"Exceedance at {station} against traffic share",
             Axis(f"Traffic within {settings.radius_km:g} km", "%", log=True),
             Axis("Exceedance", "%", log=True),
-            [Series("Exceedance", 100 * shares, 100 * curve.exceedance(settings.load * shares))],
+            [Series("Exceedance", 100 * shares, percent)],
             [
                 *([Mark("This study", x=100 * share)] if share else []),
                 *([Mark("Objective", y=objective)] if objective else []),
             ],
         ),
     ]
+    # Logarithmic axes cannot show a threshold that is never approached.
+    return list(compress(charts, [len(shown) > 1, percent.all()]))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,13 +65,17 @@ class Distribution:
         """The chance that 1, 2, … carriers together exceed the threshold."""
         return self.exceeded[:, _FLOOR_BINS]
 
-    def exceedance(self, load: ArrayLike) -> Floats:
-        """Return the chance that the threshold is exceeded at a load Λ (eq. 38 [rebuilt])."""
-        terms = [
-            active_probability(load=load, count=count) * above
-            for count, above in enumerate(self.above_threshold, 1)
-        ]
-        return np.sum(terms, axis=0)
+
+def exceedance(*, above_threshold: ArrayLike, load: ArrayLike) -> Floats:
+    """Return the chance that the threshold is exceeded at a load Λ (eq. 38 [rebuilt]).
+
+    The first axis of `above_threshold` is the number of carriers, from 1.
+    """
+    terms = [
+        active_probability(load=load, count=count) * above
+        for count, above in enumerate(np.asarray(above_threshold), 1)
+    ]
+    return np.sum(terms, axis=0)
 
 
 def distribution(
@@ -105,7 +110,7 @@ def distribution(
     size = int((max(top, threshold_dbw_m2) - floor) / _BIN_DB) + transmitters + 2
     one = np.zeros(size)
     for rejection_db, repeat in zip(levels_db, repeats, strict=True):
-        bins = np.maximum((pfd - rejection_db - floor) // _BIN_DB, 0).astype(int)
+        bins = np.maximum((pfd - (rejection_db + floor)) / _BIN_DB, 0).astype(int)
         one += np.bincount(bins.ravel(), weight.ravel(), size) * repeat
     one /= one.sum()
 
@@ -120,12 +125,28 @@ def _add_powers(a: Floats, b: Floats) -> Floats:
     """Return the distribution of the linear sum of two independent levels on one decibel grid."""
     size, near = len(a), _NEAR_BINS
     total = np.zeros(size + math.ceil(3.02 / _BIN_DB) + 1)
-    for gap in range(near):
-        mass = a * b if gap == 0 else a[gap:] * b[:-gap] + b[gap:] * a[:-gap]
-        rise, part = divmod(10 * math.log10(1 + 10 ** (-gap * _BIN_DB / 10)) / _BIN_DB, 1)
-        start = gap + int(rise)
-        total[start : start + len(mass)] += (1 - part) * mass
-        total[start + 1 : start + 1 + len(mass)] += part * mass
+    for rise, first, weights in _rises():
+        stop = size - first
+        mass = a[first:] * np.convolve(b, weights)[:stop]
+        mass += b[first:] * np.convolve(a, weights)[:stop]
+        total[first + rise : size + rise] += mass
     total[near:size] += a[near:] * np.cumsum(b)[:-near] + b[near:] * np.cumsum(a)[:-near]
     total[size - 1] += total[size:].sum()
     return total[:size]
+
+
+@cache
+def _rises() -> list[tuple[int, int, Floats]]:
+    """Return each number of bins by which a weaker carrier lifts a stronger one.
+
+    With it go the least gap between the two that does so, and the weight of each gap from there:
+    a rise that falls between two bins is shared by them.
+    """
+    exact = 10 * np.log10(1 + 10 ** (-np.arange(_NEAR_BINS) * _BIN_DB / 10)) / _BIN_DB
+    rises = []
+    for rise in range(math.ceil(exact[0]) + 1):
+        weights = np.maximum(1 - np.abs(exact - rise), 0)
+        weights[0] /= 2  # either of two equal carriers is the stronger
+        gaps = np.flatnonzero(weights)
+        rises.append((rise, int(gaps[0]), weights[gaps]))
+    return rises

@@ -1,9 +1,9 @@
 """Settings of the M.1039 Annex 2 exceedance probability."""
 
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from geocoord.study.fields import setting
 from geocoord.study.methods.land_mobile import MesIntoBaseStations, threshold, time_percent
@@ -78,3 +78,11 @@ class Exceedance(MesIntoBaseStations):
         if any(not 0 <= rejection_db <= 300 for _, rejection_db in table):
             raise ValueError("each rejection must be from 0 to 300 dB")
         return table
+
+    @model_validator(mode="after")
+    def _peak_needs_the_map(self) -> Self:
+        if self.traffic_share is not None and self.peak_factor != 1:
+            raise ValueError(
+                "peak_factor scales the map's share: give it or traffic_share, not both"
+            )
+        return self
