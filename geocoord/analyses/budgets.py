@@ -154,6 +154,7 @@ def protection_zones(key: str, budget: Budget, served: Budget) -> list[Reach]:
             area,
             distance_km=area.distance_km + own.max_km,
             warnings=list(dict.fromkeys([*area.warnings, *own.warnings])),
+            cut_off=area.cut_off or own.cut_off,
         )
         for area, own in zip(served.reaches, budget.reaches, strict=True)
     ]

@@ -1,6 +1,6 @@
 """Contours of I/N round base stations and fixed-link receivers, by any model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -31,12 +31,13 @@ from geocoord.study.earth_stations import MesPopulation
 from geocoord.study.errors import InputError
 from geocoord.study.fs_link import FsLink
 from geocoord.study.land_mobile import BaseStation
-from geocoord.study.methods.contour import Contour
+from geocoord.study.methods.contour import VHF_NOISE_K, Contour
 
 _I_N = Axis("I/N", "dB")
 _BOLTZMANN_J_K = 1.380649e-23
 # M.1039 pairs 25, 12.5 and 6.25 kHz channels with receivers 16, 8 and 4 kHz wide.
 _RECEIVER_SHARE_OF_CHANNEL = 0.64
+_VHF_TOP_MHZ = 300
 _MAP_SIZE = 201
 _MOST_MAPS = 4
 # Where I/N is further under its limit than this, the map is left clear to show the ground.
@@ -115,21 +116,20 @@ def run(settings: Contour, scene: Scene) -> Result:
     drawn = scene.map(partial(_rasters, settings, population.height_m, paths), largest, "Maps")
 
     top, contours = found[0], [each.features[0] for each in found]
-    consult = regions.to_consult(borders, contours, [each.site for each in receivers])
-    distance = f"{'at least ' if top.reach.cut_off else ''}{top.reach.max_km:.1f} km"
-    name = top.receiver.site.id
-    answer = (
-        f"The contour of {name} reaches {distance}."
-        if len(found) == 1
-        else f"The largest of {len(found)} contours reaches {distance} ({name})."
+    name, sites = top.receiver.site.id, [each.site for each in receivers]
+    consult = regions.to_consult(borders, contours, sites)
+    verdict = regions.consultation(
+        regions.furthest_words(contours),
+        consult,
+        f"{_threshold(top.receiver)} of the time.",
+        cut_off=any(each.reach.cut_off for each in found),
     )
-    verdict = regions.consultation(answer, consult, f"{_threshold(top.receiver)} of the time.")
-    if not consult and any(each.reach.cut_off for each in found):
-        verdict = replace(verdict, status="info", text=f"{answer} Raise the search range.")
 
     antennas = [beam for each in found if (beam := paths.beam(each.receiver.site))]
     patterns = sorted({beam.recommendation for beam in antennas} - {""})
     notes = [(f.receiver.site.id, text) for f in found for text in f.reach.warnings]
+    notes += [(s.id, text) for s in stations for text in _doubts(settings, paths, s)]
+    notes += regions.home_warnings(borders, sites)
     channels = [
         _Channel(s.id, s.frequency_mhz, 1e3 * s.bandwidth_mhz) if isinstance(s, FsLink) else s
         for s in stations
@@ -255,6 +255,21 @@ def _receiver(
             Criterion("short_term", "Short-term", *short_term, terms),
         ),
     )
+
+
+def _doubts(settings: Contour, paths: Paths, station: BaseStation | FsLink) -> Iterator[str]:
+    """Yield what may make a receiver's contour too small."""
+    if isinstance(station, FsLink):
+        if station.rx_ground_m > station.rx_height_m and paths.medium.terrain is None:
+            yield (
+                "Without terrain its mast stands at sea level, whatever rx_ground_m says, so the "
+                "contour of a hilltop site is too small. Add terrain, and use p452 or p1546."
+            )
+    elif settings.base_noise_temperature_k == VHF_NOISE_K and station.frequency_mhz > _VHF_TOP_MHZ:
+        yield (
+            f"The noise of {VHF_NOISE_K:g} K is M.1039's at 149 MHz. Higher bands are quieter, "
+            "which widens the contour: set base_noise_temperature_k."
+        )
 
 
 def _on_terrain(link: FsLink, paths: Paths) -> FsLink:

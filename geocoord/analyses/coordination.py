@@ -44,6 +44,7 @@ _EQUATIONS = (
 _ASSUMPTIONS = (
     "[ours] The zone that protects the mobiles is the service area (d2) widened by their distance.",
     "[ours] A mobile sees the mean density of MES over that zone.",
+    "[ours] A mobile's distance is worked out at its base station's site, on the worst azimuth.",
     "[ours] A mobile's feeder loss counts in every budget that it is part of.",
     "[ours] Gateways take the same budgets, with their e.i.r.p. towards the horizon.",
 )
@@ -73,7 +74,7 @@ _GATEWAY_COLUMNS = (
     Column("ruling", "Ruling receiver and mode"),
     Column("outcome", "Outcome"),
 )
-_TOO_CLOSE = "too close"
+_TOO_CLOSE, _UNKNOWN = "too close", "beyond the search range"
 
 
 @dataclass
@@ -117,18 +118,25 @@ def run(settings: Coordination, scene: Scene) -> Result:
     talking = next(row for row in chances if str(row[1]).endswith("cor"))
     waiting = next(row for row in chances if str(row[1]).endswith("i"))
 
+    cut_off = any(each.properties["cut_off"] for each in contours)
+    bound = "at least" if cut_off else "up to" if talking[3] else "is"
     answer = (
-        f"The coordination distance is up to {widest['max_distance_km']:.1f} km "
-        f"({widest['station']}), and the probability of interference in communication up to "
-        f"{format_value(talking[3])}."
+        f"The coordination distance is {'at least' if widest['cut_off'] else 'up to'} "
+        f"{widest['max_distance_km']:.1f} km ({widest['station']}), and the probability of "
+        f"interference in communication {bound} {format_value(talking[3])}."
     )
     if close := sorted({str(row[0]) for row in found.gateways if row[-1] == _TOO_CLOSE}):
         answer += f" Gateway {', '.join(close)} is too close to a station on its channel."
+    unsure = any(row[-1] == _UNKNOWN for row in found.gateways)
+    if unsure:
+        answer += " A gateway is beyond the search range, so it is not known to be clear."
     criterion = (
         f"C/I of {settings.protection_ratio_db:g} dB in communication and the squelch level "
         f"while waiting, at {settings.time_percent:g} % of the time."
     )
-    verdict = regions.consultation(answer, consult, criterion)
+    verdict = regions.consultation(answer, consult, criterion, cut_off=cut_off)
+    if close or (unsure and not consult):
+        verdict = replace(verdict, status="fail" if close else "info")
     own = [row for row in found.budgets if row[0] == widest["station"]][: len(TITLES)]
     tables = [
         Table("probabilities", "Probabilities", _PROBABILITY_COLUMNS, chances),
@@ -139,7 +147,7 @@ def run(settings: Coordination, scene: Scene) -> Result:
         ranked = sorted(found.gateways, key=lambda row: row[-1] != _TOO_CLOSE)
         tables.insert(2, Table("gateways", "Gateway paths", _GATEWAY_COLUMNS, ranked))
     return Result(
-        replace(verdict, status="fail") if close else verdict,
+        verdict,
         Working(
             ["ITU-R M.1039-3, Annex 1", *paths.recommendations],
             [*_EQUATIONS, *paths.equations],
@@ -171,7 +179,7 @@ def run(settings: Coordination, scene: Scene) -> Result:
             for (source, key), features in found.features.items()
         ],
         warnings=[
-            *sources.merge_warnings(found.warnings),
+            *sources.merge_warnings(found.warnings + regions.home_warnings(borders, stations)),
             *sources.band_warnings(population, stations),
         ],
         countries=consult,
@@ -237,6 +245,7 @@ def _distances(
                     warnings=zone.warnings,
                     label=f"{site.id}: {TITLES[key].lower()}, {zone.max_km:.1f} km",
                     distance=key,
+                    cut_off=zone.cut_off,
                     time_percent=settings.time_percent,
                     **({"interferer": source} if source else {}),
                 )
@@ -271,9 +280,10 @@ def _gateway_path(
     modes = [mode for mode in zones if mode.endswith("cor") or not station.tone_squelch]
     needed_km, ruling = max((zones[mode].towards(azimuth_deg), mode) for mode in modes)
     offset_khz = 1000 * abs(gateway.frequency_mhz - station.frequency_mhz)
+    shared = offset_khz < (gateway.bandwidth_khz + station.channel_khz) / 2
     if separation_km >= needed_km:
-        outcome = "clear"
-    elif offset_khz < (gateway.bandwidth_khz + station.channel_khz) / 2:
+        outcome = _UNKNOWN if shared and any(zones[mode].cut_off for mode in modes) else "clear"
+    elif shared:
         outcome = _TOO_CLOSE
     else:
         outcome = "inside, on another channel"
@@ -335,5 +345,9 @@ def _chart(rows: Sequence[Sequence[Value]]) -> Chart:
         f"Loss needed and distance at {rows[0][0]}",
         Axis("Distance", "km", log=True),
         Axis("Loss", "dB"),
-        [Series(f"{r[2]}: {r[3]}", np.array([r[6]]), np.array([r[5]]), "points") for r in rows],
+        [
+            # A logarithmic axis has no place for a distance of 0.
+            Series(f"{r[2]}: {r[3]}", np.array([r[6] or np.nan]), np.array([r[5]]), "points")
+            for r in rows
+        ],
     )

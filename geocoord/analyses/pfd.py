@@ -60,12 +60,7 @@ def run(settings: PfdContour, scene: Scene) -> Result:
     ranked = sorted((f.properties for f in features), key=lambda p: -p["max_distance_km"])
     furthest = ranked[0]
     consult = regions.to_consult(borders, features, stations)
-    distance = f"{furthest['max_distance_km']:.1f} km"
-    answer = (
-        f"The contour of {furthest['station']} reaches {distance}."
-        if len(stations) == 1
-        else f"The largest of {len(stations)} contours reaches {distance} ({furthest['station']})."
-    )
+    cut_off = any(each["cut_off"] for each in ranked)
     criterion = (
         f"{settings.transmitters} MES together exceed {furthest['threshold']} in 4 kHz "
         f"for {settings.time_percent:g} % of the time."
@@ -80,9 +75,10 @@ def run(settings: PfdContour, scene: Scene) -> Result:
         (p["station"], p["max_distance_km"], p["area_km2"], " ".join(p["countries"]))
         for p in ranked
     ]
+    notes = [pair for _, found in pieces for pair in found]
     worst = next(station for station in stations if station.id == furthest["station"])
     return Result(
-        regions.consultation(answer, consult, criterion),
+        regions.consultation(regions.furthest_words(features), consult, criterion, cut_off=cut_off),
         Working(
             [RECOMMENDATION, *paths.recommendations],
             [*paths.equations, PFD_EQUATION, "Nt equal transmitters add 10 log Nt."],
@@ -104,7 +100,7 @@ def run(settings: PfdContour, scene: Scene) -> Result:
         charts=[_chart(settings, population, paths, worst, furthest["max_distance_km"])],
         layers=[Layer("contours", f"pfd contour, {furthest['threshold']}", "contour", features)],
         warnings=[
-            *sources.merge_warnings([pair for _, found in pieces for pair in found]),
+            *sources.merge_warnings(notes + regions.home_warnings(borders, stations)),
             *sources.band_warnings(population, stations),
         ],
         countries=consult,
@@ -164,6 +160,7 @@ def _contours(
             threshold_dbw_m2=settings.threshold_dbw_m2,
             transmitters=settings.transmitters,
             time_percent=settings.time_percent,
+            cut_off=reach.cut_off,
         )
         for site, reach in zip(sites, reaches, strict=True)
     ]

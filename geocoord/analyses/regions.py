@@ -10,12 +10,13 @@ from shapely.geometry.base import BaseGeometry
 from geocoord.analyses.result import Column, Feature, Layer, Table, Verdict
 from geocoord.analyses.scene import Scene
 from geocoord.geo import shapes
-from geocoord.geo.borders import Borders
+from geocoord.geo.borders import NATURAL_EARTH, Borders
 from geocoord.study.areas import Zone
 from geocoord.study.errors import InputError, suggest
 from geocoord.study.methods import Analysis
 
 _POLYGONS = ("Polygon", "MultiPolygon")
+_SHORE_KM = 3.0
 
 
 def borders(scene: Scene) -> Borders:
@@ -139,25 +140,77 @@ def to_consult(
 ) -> dict[str, str]:
     """Return the countries that a contour reaches from a station outside them.
 
-    A station in no country, offshore or off a coarse coastline, is taken to belong to the only
-    country that its contour reaches, and otherwise to none.
+    For a station in no country, that is every country that its contour reaches.
     """
-    homes = countries.at([s.lat_deg for s in stations], [s.lon_deg for s in stations])
-    home_of = dict(zip((s.id for s in stations), homes, strict=True))
-    codes: set[str] = set()
-    for feature in features:
-        within, home = feature.properties["countries"], home_of[feature.properties["station"]]
-        if home or len(within) > 1:
-            codes.update(code for code in within if code != home)
+    home_of = _homes(countries, stations)[0]
+    codes = {
+        code
+        for feature in features
+        for code in feature.properties["countries"]
+        if code != home_of[feature.properties["station"]]
+    }
     return {code: countries.name(code) for code in sorted(codes)}
 
 
-def consultation(answer: str, consult: Mapping[str, str], criterion: str) -> Verdict:
-    """Return the verdict of an analysis whose question is who has to be asked."""
+def home_warnings(countries: Borders, stations: Sequence[Any]) -> list[tuple[str, str]]:
+    """Return an id and a warning for each station that the borders put in no country."""
+    home_of, outside = _homes(countries, stations)
+    return [
+        (
+            id,
+            f"It is within {_SHORE_KM:g} km of the coast of {countries.name(home)}, and is taken "
+            "to belong to that country."
+            if (home := home_of[id])
+            else "The borders put it in no country, so every country that its contour reaches is "
+            "listed, its own administration's too.",
+        )
+        for id in outside
+    ]
+
+
+def _homes(countries: Borders, stations: Sequence[Any]) -> tuple[dict[str, str | None], list[str]]:
+    """Return each station's country by id, and the ids of those that lie outside all countries.
+
+    Natural Earth's coast is too coarse for a quay, so a station just off one country is given to
+    it [ours]. A study's own borders are taken as exact.
+    """
+    homes = countries.at([s.lat_deg for s in stations], [s.lon_deg for s in stations])
+    home_of = dict(zip((s.id for s in stations), homes, strict=True))
+    outside = [s for s in stations if home_of[s.id] is None]
+    if outside and countries.source == NATURAL_EARTH:
+        discs = shapes.circles(
+            [s.lat_deg for s in outside], [s.lon_deg for s in outside], _SHORE_KM
+        )
+        for station, near in zip(outside, countries.reach_many(discs), strict=True):
+            if len(near) == 1:
+                (home_of[station.id],) = near
+    return home_of, [s.id for s in outside]
+
+
+def consultation(
+    answer: str, consult: Mapping[str, str], criterion: str, *, cut_off: bool = False
+) -> Verdict:
+    """Return the verdict of an analysis whose question is who has to be asked.
+
+    Where a contour is `cut_off` by the search range, the list may be short and nothing passes.
+    """
+    if not consult and cut_off:
+        text = "A contour is cut off, so it may reach another country: raise the search range."
+        return Verdict("info", f"{answer} {text}", criterion)
     if not consult:
-        return Verdict("pass", f"{answer} No contour crosses a border.", criterion)
+        return Verdict("pass", f"{answer} No contour reaches another country.", criterion)
     names = ", ".join(consult.values()) if len(consult) <= 5 else f"{len(consult)} countries"
-    return Verdict("consult", f"{answer} Consult {names}.", criterion)
+    more = ", and perhaps more beyond the search range" if cut_off else ""
+    return Verdict("consult", f"{answer} Consult {names}{more}.", criterion)
+
+
+def furthest_words(contours: Sequence[Feature]) -> str:
+    """Return the sentence that says how far the largest of some contours reaches."""
+    top = max((each.properties for each in contours), key=lambda p: p["max_distance_km"])
+    distance = f"{'at least ' if top['cut_off'] else ''}{top['max_distance_km']:.1f} km"
+    if len(contours) == 1:
+        return f"The contour of {top['station']} reaches {distance}."
+    return f"The largest of {len(contours)} contours reaches {distance} ({top['station']})."
 
 
 def country_table(countries: Borders, features: Iterable[Feature]) -> Table:

@@ -118,6 +118,29 @@ def test_a_probability_is_at_most_one():
     assert (found.same_channel, found.communicating, found.waiting) == (1, 1, 1)
 
 
+def test_a_station_outside_the_service_area_has_no_probability_and_is_told_why():
+    result = run(population={"area": {"countries": ["BRA"]}})
+    assert {row["probability"] for row in result.table("probabilities").records()} == {0}
+    assert "in communication is 0." in result.verdict.text
+    assert any("None of the MES" in text for text in result.warnings)
+
+
+def test_every_factor_reaches_the_probability():
+    usual = by_symbol(run(), "probabilities")
+    keys = {"mss_duty": 0.5, "channel_share": 0.2, "channels": 800, "busy_share": 0.3}
+    rows = by_symbol(run(population={"active": 384}, **keys), "probabilities")
+    for symbol, share in {"dbcor": 0.3, "dmcor": 0.3, "dbi": 0.7, "dmi": 0.7}.items():
+        expected = usual[symbol]["probability"] * 0.5 / 0.2 / 2 * 3
+        assert rows[symbol]["probability"] == pytest.approx(expected)
+        assert rows[symbol]["share_of_time"] == pytest.approx(expected * share)
+
+
+def test_the_gain_and_feeder_of_a_mobile_reach_its_budgets_alone():
+    rows = by_symbol(run({"mobile": {"gain_dbi": 5, "feeder_loss_db": 2}}), "distances")
+    for symbol, (loss_db, _) in WORKED.items():
+        assert rows[symbol]["loss_db"] == pytest.approx(loss_db + 3 * (symbol[:2] != "db"))
+
+
 def test_a_population_with_no_people_is_refused():
     pacific = {"circle": {"lat_deg": -45, "lon_deg": -130, "radius_km": 100}}
     with pytest.raises(geocoord.InputError, match="'mes' has no people"):

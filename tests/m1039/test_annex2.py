@@ -105,6 +105,57 @@ def test_a_channel_outside_the_band_is_flagged():
     assert any("outside the band" in text for text in result.warnings)
 
 
+def test_a_station_outside_the_service_area_has_no_exceedance_and_is_told_why():
+    result = run("m1039.exceedance", population={"area": {"countries": ["BRA"]}})
+    assert result.figure("exceedance_percent").value == 0
+    assert any("None of the MES" in text for text in result.warnings)
+
+
+def test_a_threshold_that_is_never_approached_leaves_nothing_to_chart():
+    result = run("m1039.exceedance", population={"eirp_dbw": -60}, threshold_dbw_m2=0)
+    assert (result.figure("exceedance_percent").value, list(result.charts)) == (0, [])
+
+
+def test_a_peak_factor_is_not_ignored():
+    usual, peak = (run("m1039.exceedance", peak_factor=factor) for factor in (1, 50))
+    share = usual.figure("traffic_share_percent").value
+    assert peak.figure("traffic_share_percent").value == pytest.approx(50 * share)
+    with pytest.raises(geocoord.InputError, match="not both"):
+        run("m1039.exceedance", peak_factor=50, traffic_share=0.1)
+
+
+def test_each_of_many_stations_has_the_exceedance_that_it_has_alone():
+    cases = [(5, 148.0125), (30, 148.0125), (5, 148.025), (5, 400), (30, 148.0125)]
+    stations = [
+        {"id": f"s{n}", "lat_deg": 40, "lon_deg": n, "height_m": height, "frequency_mhz": mhz}
+        for n, (height, mhz) in enumerate(cases)
+    ]
+    data = {
+        "base_station": stations,
+        "mes_population": [{"id": "mes", "height_m": 2}],
+        "analysis": [{"id": "a", "method": "m1039.exceedance", "interferer": "mes"}],
+    }
+    rows = geocoord.run(geocoord.Study.from_data(data))["a"].table("stations").rows
+    alone = {s["id"]: run("m1039.exceedance", s).table("stations").rows[0][1] for s in stations}
+    assert {row[0]: row[1] for row in rows} == pytest.approx(alone)
+    assert alone["s1"] > alone["s0"] > alone["s3"]
+
+
+@pytest.mark.parametrize(
+    ("lat_deg", "lon_deg", "consult", "warning"),
+    [
+        (53.9, 0.9, ["GBR"], "in no country"),  # a platform, 60 km out
+        (50.99, 1.87, ["BEL", "GBR"], "coast of France"),  # the harbour mouth at Calais
+        (56.5, 3.0, [], "in no country"),  # the middle of the North Sea
+    ],
+)
+def test_a_station_at_sea(lat_deg, lon_deg, consult, warning):
+    result = run("m1039.pfd", {"lat_deg": lat_deg, "lon_deg": lon_deg, "height_m": 37.5})
+    assert sorted(result.countries) == consult
+    assert result.verdict.status == ("consult" if consult else "pass")
+    assert any(warning in text for text in result.warnings)
+
+
 def test_a_load_that_the_sum_cuts_short_is_flagged():
     result = run("m1039.exceedance", load=5, traffic_share=1)
     assert any("Raise the number of transmitters" in text for text in result.warnings)

@@ -86,8 +86,7 @@ def test_a_mes_on_the_contour_has_no_margin(make_study, write_msi, model, method
         lat, lon = geodesy.forward(COAST["lat_deg"], COAST["lon_deg"], azimuth, km)
         edge.append(km[shapely.intersects_xy(contour.geometry, lon, lat)].max())
         margin = probe(study, COAST, azimuth, edge[-1]).figure("margin_db").value
-        # Samples 1 km apart place P.452's horizons to ±0.5 km in 30, which is 0.15 dB of ducting.
-        assert margin == pytest.approx(0, abs=0.2)
+        assert margin == pytest.approx(0, abs=0.1)
     if (model["model"], method) != ("m1039", "m1039.pfd"):
         assert edge[1] > 1.05 * edge[0]
 
@@ -218,12 +217,63 @@ def test_losses_to_points_equal_p452_on_their_own_profiles():
     ours, warnings = paths.loss_db(site, lat_deg=lat, lon_deg=lon, other_height_m=5, time_percent=1)
     direct = [
         p452.basic_loss_db(
-            np.linspace(0, d, 500), 0, 0, 2, 2000, 1, 5, 40, 0, 10, "vertical", mid_lat_deg=middle
+            np.linspace(0, d, 9000), 0, 0, 2, 2000, 1, 5, 40, 0, 10, "vertical", mid_lat_deg=middle
         )
         for d, middle in zip(km, (50 + lat) / 2, strict=True)
     ]
-    assert ours + 10 == pytest.approx(direct, abs=0.3)
+    assert ours + 10 == pytest.approx(direct, abs=0.02)
     assert warnings == []
+
+
+@pytest.mark.parametrize("km", [2, 20, 29.5, 31.5, 60, 250])  # the horizons meet at 30.9 km
+@pytest.mark.parametrize("zone", [p452.INLAND, p452.SEA])
+def test_exact_horizons_are_those_of_a_fine_profile(km, zone):
+    def path(points):
+        flat = {"ground_m": 0, "clutter_m": 0, "zone": zone, "tx_height_m": 37.5}
+        return p452.path_geometry(distance_km=np.linspace(0, km, points), rx_height_m=1.5, **flat)
+
+    def loss_db(geometry):
+        terms = p452.losses(geometry, frequency_mhz=2000, time_percent=1, mid_lat_deg=45)
+        return terms.total_db(tx_gain_dbi=0, rx_gain_dbi=0).item()
+
+    coarse, fine = path(int(km) + 4).on_smooth_earth(), path(50_000)
+    assert coarse.obstruction_t == pytest.approx(fine.obstruction_t, abs=0.001)
+    if km > 30.9:  # in sight there is no horizon, and a sample still stands in for one
+        assert loss_db(coarse) == pytest.approx(loss_db(fine), abs=0.001)
+
+
+@pytest.mark.parametrize("method", ["contour", "m1039.pfd", "m1039.coordination"])
+def test_a_contour_that_is_cut_off_never_passes(make_study, method):
+    keys = {"method": method, "propagation": {"model": "p452", "azimuths": 8, "range_km": 20}}
+    inland = run(make_study(keys, base_station=[INLAND]))
+    assert inland.verdict.status == "info"
+    assert "at least" in inland.verdict.text
+    assert inland.layers[0].features[0].properties["cut_off"]
+    geneva = run(make_study(keys, base_station=[{"id": "s", "lat_deg": 46.2, "lon_deg": 6.15}]))
+    assert geneva.verdict.text.endswith("Consult France, and perhaps more beyond the search range.")
+
+
+def test_a_gateway_beyond_a_cut_off_contour_is_not_called_clear(make_study):
+    propagation = {"model": "p452", "azimuths": 8, "range_km": 20}
+    keys = {"method": "m1039.coordination", "propagation": propagation}
+    gateway = {"id": "g", "lat_deg": 51, "lon_deg": 10.5}
+    result = run(make_study(keys, base_station=[INLAND], gateway=[gateway]))
+    assert result.table("gateways").records()[0]["outcome"] == "beyond the search range"
+
+
+def test_a_point_across_the_world_is_refused(make_study):
+    with pytest.raises(geocoord.InputError, match="within 2000 km"):
+        probe(make_study(base_station=[INLAND]), INLAND, 200, 15_000)
+
+
+def test_inputs_that_would_shrink_a_contour_unseen_are_flagged(make_study):
+    link = {"id": "hill", "rx_lat_deg": 50.5, "rx_lon_deg": 10.5, "rx_ground_m": 900}
+    link |= {"tx_lat_deg": 50.7, "tx_lon_deg": 10.5}
+    keys = {"propagation": {"azimuths": 8, "range_km": 5}, "heat_map": "none"}
+    stations = {"base_station": [INLAND | {"frequency_mhz": 1500}], "fs_link": [link]}
+    warnings = run(make_study(keys, **stations)).warnings
+    assert any(text.startswith("hill:") and "rx_ground_m" in text for text in warnings)
+    assert any(text.startswith("s:") and "3890 K" in text for text in warnings)
 
 
 def test_land_is_coastal_within_50_km_of_the_sea():
