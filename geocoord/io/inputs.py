@@ -50,7 +50,9 @@ def read_contents(study: Study) -> Contents:
         items[table.kind] |= stations
         table_of |= dict.fromkeys(stations, index)
         warnings += read.warnings
-        left_out += [LeftOut(table.file, str(row), reason) for row, reason in read.skipped]
+        # Faults come first, so that a long list of filtered rows cannot bury them.
+        unused = (*read.skipped, *read.filtered)
+        left_out += [LeftOut(table.file, str(row), reason) for row, reason in unused]
         if read.skipped:
             row, reason = read.skipped[0]
             count = len(read.skipped)

@@ -99,7 +99,9 @@ def test_a_study_filters_by_its_own_zone_and_follows_edits(tmp_path):
     small, large = (contents_of(tmp_path, text.replace("RADIUS", km)) for km in ("5", "35"))
     assert list(small.items["base_station"]) == ["0041"]
     assert list(large.items["base_station"]) == ["0041", "0042", "0043"]
-    assert [each.row for each in small.left_out] == ["11"]
+    fault, *filtered = small.left_out
+    assert (fault.row, len(filtered)) == ("11", 6)
+    assert {each.reason for each in filtered} == {"it is outside the area"}
 
 
 def test_two_tables_are_told_apart_by_a_prefix(tmp_path):

@@ -114,6 +114,20 @@ def parse_position(
     )
 
 
+def unpacked(text: str, layout: str) -> str:
+    """Part a number whose heading says that it is "ddmm", "ddmmss" or "dd.mmss"."""
+    match = re.fullmatch(r"([-+]?)(\d+)(?:[.,](\d*))?( ?[A-Za-z]*)", text)
+    if not match:
+        return text
+    sign, whole, fraction, letter = match[1], match[2], match[3] or "", match[4]
+    if layout.startswith("dd."):
+        fraction = fraction.ljust(4, "0")
+        whole, fraction = whole + fraction[:4], fraction[4:]
+    whole = whole.zfill(6)
+    parts = [whole[:-2]] if layout == "ddmm" else [whole[:-4], whole[-4:-2]]
+    return f"{sign}{' '.join(parts)} {whole[-2:]}.{fraction or 0}{letter}"
+
+
 def states_order(text: str) -> bool:
     """Say whether a position's own spelling tells its latitude from its longitude."""
     tidy = _tidy(text)

@@ -41,17 +41,23 @@ _DATUMS = {
         4284: "pulkovo1942 sk42",
         4210: "arc1960",
         4201: "adindan",
+        2154: "lambert93",
+        2056: "lv95",
+        21781: "lv03",
     }.items()
     for name in names.split()
 }
 _CODE = re.compile(
     r"(?:urn:ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?"
-    r"(?:(epsg|esri)[:/ ]*(?:[\d.]+[:/])?)?(\d{4,6})"
+    r"(?:(epsg|esri)[:/ _]*(?:[\d.]+[:/])?)?(\d{4,6})"
 )
 _WKT_CODE = re.compile(r'(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\s*\]\s*$')
 # These let a definition name a grid or an init file, which PROJ would then open.
 _NAMES_A_FILE = re.compile(r"PARAMETERFILE|EXTENSION|GRIDS|MODEL|=", re.IGNORECASE)
 _ROUGH_M = 5
+_ASTRAY_DEG = 4
+_ZONE_SIDES = dict.fromkeys([*"npqrtuvwx", "north", "nord", "norte"], "N")
+_ZONE_SIDES |= dict.fromkeys([*"cdefghjklm", "south", "sud", "sur", "sul"], "S")
 
 
 def find_crs(text: str) -> pyproj.CRS:
@@ -89,6 +95,58 @@ def _parse(text: str) -> pyproj.CRS:
     return crs
 
 
+def on_grid(datum: pyproj.CRS, given: pyproj.CRS, zone: str) -> pyproj.CRS:
+    """Return the system of a row that has eastings and northings.
+
+    `datum` is what the row states, `given` is the system of the whole table, and `zone` is the
+    row's UTM zone, or empty. Raises ValueError if they disagree or leave the hemisphere open.
+    """
+    from pyproj.crs import ProjectedCRS
+    from pyproj.crs.coordinate_operation import UTMConversion
+
+    if datum.is_projected and datum != given:
+        return datum
+    base = datum.geodetic_crs or datum
+    if given.is_projected and not given.utm_zone:
+        if base != given.geodetic_crs and not (_is_geocentric(base) and _is_geocentric(given)):
+            raise ValueError(f"its datum, {base.name}, is not that of {given.name}")
+        return given
+    match = re.fullmatch(r"(\d{1,2}) ?([a-z]*)", fold(zone or given.utm_zone or ""))
+    if not match or not 1 <= int(match[1]) <= 60:
+        if zone:
+            raise ValueError(f"'{zone}' is not a UTM zone")
+        return datum
+    # S is south, but also the band of latitude from 32° to 40° north.
+    side = _ZONE_SIDES.get(match[2]) or (given.utm_zone or "")[-1:]
+    if not side and (area := base.area_of_use) and area.south * area.north > 0:
+        side = "N" if area.south > 0 else "S"
+    if not side:
+        number = int(match[1])
+        raise ValueError(
+            f"the zone '{zone}' does not settle the hemisphere. On WGS84 it is "
+            f"EPSG:{32600 + number} in the north and EPSG:{32700 + number} in the south"
+        )
+    name = f"{base.name} / UTM zone {int(match[1])}{side}"
+    return ProjectedCRS(UTMConversion(match[1], side), name=name, geodetic_crs=base)
+
+
+def astray(crs: pyproj.CRS, lat: Floats, lon: Floats) -> NDArray[np.intp]:
+    """Return the points that lie well outside the region that a grid was made for."""
+    area = crs.area_of_use
+    if not crs.is_projected or area is None:
+        return np.empty(0, dtype=np.intp)
+    width = (area.east - area.west) % 360 or 360
+    beside = (lon - area.west + _ASTRAY_DEG) % 360 > width + 2 * _ASTRAY_DEG
+    return np.flatnonzero(
+        beside | (lat < area.south - _ASTRAY_DEG) | (lat > area.north + _ASTRAY_DEG)
+    )
+
+
+def _is_geocentric(crs: pyproj.CRS) -> bool:
+    """Datums on these ellipsoids are within a few metres of WGS84."""
+    return bool(crs.ellipsoid and re.fullmatch("GRS 1980|WGS 84", crs.ellipsoid.name))
+
+
 def is_wgs84(crs: pyproj.CRS) -> bool:
     """Say whether coordinates in `crs` need no change."""
     return crs.equals(WGS84, ignore_axis_order=True)
@@ -110,8 +168,7 @@ def move_points(crs: pyproj.CRS, x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 def doubts(crs: pyproj.CRS, x: Floats, y: Floats) -> dict[str, NDArray[np.intp]]:
     """Return a sentence about any points whose shift to WGS84 is rough or unknown, with them."""
-    # Datums on these ellipsoids are geocentric, and within a few metres of WGS84.
-    if crs.ellipsoid and re.fullmatch("GRS 1980|WGS 84", crs.ellipsoid.name):
+    if _is_geocentric(crs):
         return {}
     try:
         transformer = pyproj.Transformer.from_crs(crs, WGS84, always_xy=True)

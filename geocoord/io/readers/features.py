@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from geocoord.geo.areas import polygon_parts
 from geocoord.geo.shapes import normalise
 from geocoord.io.readers.formats import GIS_FORMATS, DataFile, open_data
 from geocoord.io.readers.gis import on_the_globe, read_layer
@@ -15,7 +16,7 @@ from geocoord.io.readers.layer import ChoiceNeeded
 from geocoord.io.readers.mapping import Column, map_columns
 from geocoord.io.readers.opening import sheet_of
 from geocoord.io.readers.positions import read_positions
-from geocoord.io.readers.sheet import is_blank, text_of
+from geocoord.io.readers.sheet import is_blank, listed, text_of
 from geocoord.io.readers.text import Source
 from geocoord.io.readers.values import Cells
 from geocoord.study.errors import InputError
@@ -62,17 +63,36 @@ def read_features(
             "crs",
         )
     is_area = shapely.get_dimensions(shapes) == 2
+    wide = []
     for index in np.union1d(np.flatnonzero(is_area), owners[np.abs(points[:, 0]) > 180]):
         try:
+            if is_area[index] and _has_wide_edge(shapes[index]):
+                wide.append(int(index) + 1)
             shapes[index] = normalise(shapes[index])
         except (ValueError, shapely.errors.ShapelyError) as error:
             raise InputError(f"{file.name}, feature {index + 1}: {error}") from None
+    if wide:
+        warnings.append(
+            f"{file.name}, {listed(wide, 'feature')}: an edge wider than 180° was taken the short "
+            "way, across the antimeridian. If it goes the long way, add a corner in its middle."
+        )
     kept = np.flatnonzero(shapely.get_num_coordinates(shapes))
     if not kept.size:
         raise InputError(f"{file.name} holds no geometry.")
     if left_out := len(shapes) - len(kept):
         warnings.append(f"{file.name}: features with no geometry were left out ({left_out}).")
     return [(shapes[index], found.properties[index]) for index in kept]
+
+
+def _has_wide_edge(shape: BaseGeometry) -> bool:
+    """Say whether an area has an edge that RFC 7946 and `normalise` take opposite ways round."""
+    west, _, east, _ = shape.bounds
+    if not (-180 <= west < east - 180 and east <= 180):
+        return False
+    rings = shapely.get_rings(polygon_parts([shape])[0])
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    step = np.abs(np.diff(points[:, 0]))
+    return bool(((np.diff(ring) == 0) & (step > 180) & (step < 360 - 1e-5)).any())
 
 
 def _points(file: DataFile, table: StationTable, warnings: list[str]) -> list[Feature]:

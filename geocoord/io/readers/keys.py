@@ -21,6 +21,7 @@ _MEANINGS = {
     "channel_khz": "bandwidth",
     "height_m": "height",
     "antenna.height_m": "height",
+    "ground_m": "ground",
     "power_dbw": "power",
     "power_w": "power",
     "eirp_dbw": "eirp",
@@ -117,6 +118,7 @@ def _helpers(kind: str, *, has_power: bool) -> Iterator[Key]:
         yield Key("erp_dbw", "E.r.p.", float, UNITS["dbw"], "erp", helper=True)
     for meaning, label in (
         ("datum", "Datum"),
+        ("utm_zone", "UTM zone"),
         ("frequency_unit", "Unit of the frequency"),
         ("emission", "Emission designator"),
         ("status", "Status"),

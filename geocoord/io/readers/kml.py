@@ -1,5 +1,6 @@
 """Read the placemarks of a KML file. Links are never followed, and entities are refused."""
 
+import html
 import re
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -22,6 +23,11 @@ def read_kml(data: bytes, source: str, encoding: str | None, warnings: list[str]
     if declared and not encoding and not declared[1].lower().startswith(b"utf"):
         encoding = declared[1].decode()
     text = decode(data, source, encoding=encoding, warnings=warnings)
+    if re.search(r"<html|<Workbook", text[:1000], re.IGNORECASE) and "<kml" not in text[:1000]:
+        raise InputError(
+            f"{source} is a web page or an XML spreadsheet. Open it in a spreadsheet program and "
+            "save it as .xlsx."
+        )
     if "<!ENTITY" in text or re.search(r"<!DOCTYPE(?!\s+html)", text, re.IGNORECASE):
         raise InputError(f"{source} declares a document type or entities, which KML does not use.")
     try:
@@ -38,6 +44,13 @@ def read_kml(data: bytes, source: str, encoding: str | None, warnings: list[str]
     placemarks = list(root.iter("Placemark"))
     limits.check_rows(len(placemarks), source)
     layer = Layer([], [], WGS84)
+    folders = {
+        placemark: name
+        for folder in root.iter("Folder")
+        if (name := folder.findtext("name", "").strip())
+        for placemark in folder.iterfind("Placemark")
+    }
+    several = len(set(folders.values())) > 1
     for number, placemark in enumerate(placemarks, start=1):
         try:
             layer.geometries.append(_geometry(placemark))
@@ -46,6 +59,8 @@ def read_kml(data: bytes, source: str, encoding: str | None, warnings: list[str]
                 f"{source}, placemark {number} has bad coordinates ({error}). Mend or delete it."
             ) from None
         layer.properties.append(_properties(placemark))
+        if several and placemark in folders:
+            layer.properties[-1].setdefault("folder", folders[placemark])
     return layer
 
 
@@ -55,7 +70,21 @@ def _properties(placemark: Element) -> dict[str, str]:
         values[item.get("name", "")] = item.findtext("value")
     for item in placemark.iterfind("ExtendedData/SchemaData/SimpleData"):
         values[item.get("name", "")] = item.text
+    if placemark.find("ExtendedData") is None:
+        for name, value in _described(values["description"] or "").items():
+            values.setdefault(name, value)
     return {name: value.strip() for name, value in values.items() if name and value}
+
+
+def _described(description: str) -> dict[str, str]:
+    """Return the fields in a balloon: a table of two columns, or lines of ``name: value``."""
+    text = description[:20_000]
+    if "<td" in text.lower():
+        text = re.sub(r"(?i):? ?</t[dh]> ?<td[^<>]*>", ": ", " ".join(text.split()))
+    text = re.sub(r"(?i)<(?:br|/?tr|/?p|/?div|/?li)\b[^<>]*>", "\n", text)
+    text = html.unescape(re.sub(r"<[^<>]*>", "", text))
+    lines = (re.fullmatch(r"(\w[^:=]{0,60})(?::|=) (.+)", t.strip()) for t in text.split("\n"))
+    return {line[1].strip(): line[2] for line in lines if line}
 
 
 def _geometry(parent: Element) -> BaseGeometry | None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from geocoord.io.readers.headings import Heading, read_heading
 from geocoord.io.readers.keys import Key, keys_of
 from geocoord.io.readers.layer import ChoiceNeeded
+from geocoord.io.readers.neighbours import holds_numbers, rest_of_coordinate
 from geocoord.io.readers.sheet import Sheet, is_blank, text_of
 from geocoord.io.readers.text import fold
 from geocoord.io.readers.units import UNITS, Unit, find_unit
@@ -75,11 +76,24 @@ def map_columns(
         for name, key in keys.items():
             if key.meaning and name not in found and name not in columns:
                 free = [index for index in range(len(headings)) if index not in taken]
-                if column := _recognised(sheet, headings, free, key):
+                try:
+                    column = _recognised(sheet, headings, free, key)
+                except ChoiceNeeded:
+                    if not _is_spare(key, found):
+                        raise
+                    continue
+                if column:
                     found[name] = column
                     # One height or gain column may serve both ends of a link.
                     if column.heading.end or not key.end:
                         taken.update(column.indices)
+        for name, column in found.items():
+            if column.heading.meaning in ("lat", "lon") and name not in columns:
+                free = [index for index in range(len(headings)) if index not in taken]
+                rest = rest_of_coordinate(sheet, headings, column.indices, free)
+                taken.update(rest)
+                title = " + ".join([column.title, *(sheet.header[index] for index in rest)])
+                found[name] = replace(column, indices=(*column.indices, *rest), title=title)
         if "datum" in found and "datum" not in columns and _holds_dates(sheet, found["datum"]):
             del found["datum"]
     for name, symbol in units.items():
@@ -94,20 +108,31 @@ def units_for(key: Key) -> list[str]:
     return [u.symbol for u in UNITS.values() if key.unit and u.quantity == key.unit.quantity]
 
 
+def _is_spare(key: Key, found: Mapping[str, Column]) -> bool:
+    """Say whether a key is only another way to give a position that already has its columns."""
+    end = f"{key.end}_" if key.end else ""
+    is_other_way = key.meaning in ("position", "lon_lat", "x", "y", "utm_zone")
+    return is_other_way and {end + "lat_deg", end + "lon_deg"} <= found.keys()
+
+
 def _plain(name: str) -> str:
     return re.sub(r"[\s._]+", "_", fold(name))
 
 
 def _read_header(header: list[str]) -> list[Heading]:
-    """Read each heading; a bare "Min" or "N/S" continues the coordinate to its left."""
+    """Read each heading; a bare "Min" or "Sec" continues the coordinate to its left."""
     headings: list[Heading] = []
+    last = Heading()
     for title in header:
         heading = read_heading(title)
-        last = headings[-1] if headings else Heading()
-        if heading.part and not heading.meaning and last.meaning in ("lat", "lon"):
+        if heading.alone and heading.part in _PART_ORDER[:3] and last.meaning in ("lat", "lon"):
             heading = replace(last, part=heading.part)
         headings.append(heading)
-    return headings
+        last = last if heading.alone and heading.part == "side" else heading
+    if any(each.meaning == "lat" and each.part == "minutes" for each in headings):
+        return headings
+    # With no minutes anywhere, "Latitude (S)" is not the seconds.
+    return [replace(each, part=None) if each.side == "s" else each for each in headings]
 
 
 def _named(sheet: Sheet, headings: list[Heading], key: Key, title: str) -> Column:
@@ -141,6 +166,9 @@ def _recognised(sheet: Sheet, headings: list[Heading], free: list[int], key: Key
             break
     else:
         return None
+    # "Terrain" and "Zone" may as well hold words.
+    if key.meaning in ("ground", "utm_zone") and not holds_numbers(sheet, like[0]):
+        return None
     if key.meaning in ("lat", "lon") and (column := _coordinate(sheet, headings, like)):
         return column
     best = min(headings[index].rank for index in like)
@@ -166,6 +194,11 @@ def _coordinate(sheet: Sheet, headings: list[Heading], like: list[int]) -> Colum
     beside = parts.get("minutes", parts.get("side", 0))
     parts["degrees"] = min(starts, key=lambda index: (abs(index - beside), index))
     indices = tuple(parts[part] for part in _PART_ORDER if part in parts)
+    # Some registers give decimal degrees as well, and for more of their rows.
+    others = [index for index in starts if index not in indices]
+    if len(others) == 1 and "minutes" in parts:
+        whole, split = (sum(is_blank(r[i]) for r in sheet.rows) for i in (others[0], indices[0]))
+        indices = (others[0],) if whole < split else indices
     title = " + ".join(sheet.header[index] for index in indices)
     return Column(indices, title, headings[indices[0]])
 

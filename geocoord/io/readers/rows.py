@@ -28,6 +28,9 @@ from geocoord.study.validation import build
 
 Record = dict[str, Any]
 
+# Our choices: the most feeder loss to infer, and the rounding to allow in a register's powers.
+_MOST_LOSS_DB = 20.0
+_AT_ODDS_DB = 1
 _NOUNS = {
     "base_station": "base station",
     "fs_link": "fixed link",
@@ -219,6 +222,7 @@ def _add_powers(cells: Cells, records: list[Record], defaults: Record) -> None:
         return
     columns = [name for name in ("erp_dbw", "eirp_dbw", power and power.name) if name]
     worked_out = False
+    at_odds = []
     for row, record in enumerate(records):
         eirp_dbw = None
         for name in columns:
@@ -238,10 +242,22 @@ def _add_powers(cells: Cells, records: list[Record], defaults: Record) -> None:
                 record.setdefault(key.name, defaults.get(key.name, key.default))
             record[unknown.name] = round(eirp_dbw + record[loss.name] - record[known.name], 9)
             worked_out = True
+        else:
+            implied_db = round(record[power.name] + record[gain.name] - eirp_dbw, 9)
+            if loss.name not in record and loss.name not in defaults:
+                record[loss.name] = min(max(implied_db, 0.0), _MOST_LOSS_DB)
+                worked_out = True
+            if abs(implied_db - record.get(loss.name, defaults.get(loss.name))) > _AT_ODDS_DB:
+                at_odds.append(cells.sheet.numbers[row])
+    if at_odds:
+        cells.warn(
+            f"{listed(at_odds, cells.sheet.row_word)}: power + gain − feeder loss is more than "
+            f"{_AT_ODDS_DB} dB from the stated radiated power, which was not used."
+        )
     if worked_out and gain and loss:
         gain_dbi, loss_db = (defaults.get(key.name, key.default) for key in (gain, loss))
         cells.sheet.notes.append(
-            "Power (or else gain) was worked out so that power + gain − feeder loss is the file's "
+            "Power, gain or feeder loss was worked out so that power + gain − loss is the file's "
             f"e.i.r.p. Where it has none, the gain is {gain_dbi:g} dBi and the loss {loss_db:g} dB."
         )
 

@@ -5,18 +5,21 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from functools import reduce
 from typing import Any, NamedTuple
 
-from geocoord.io.readers import limits
+from geocoord.io.readers import limits, stacked
 from geocoord.io.readers.headings import read_heading
 from geocoord.io.readers.layer import ChoiceNeeded
 from geocoord.io.readers.text import fold
-from geocoord.io.readers.units import find_unit
 from geocoord.study.errors import InputError
 
 Row = Sequence[Any]
 
 HEADER_SEARCH_ROWS = 100
+_MOST_HEADER_ROWS = 3
+_LETTER = re.compile(r"[^\W\d]")
 _TOTALS = {"total", "totals", "sum", "grand total", "totaux", "totales", "suma", "summe", "gesamt"}
 _BLANKS = {"", "-", "--", "—", "–", "?", "n/a", "n/s", "n/d", "n.a.", "n.d.", "k.a.", "s/d"}
 _BLANKS |= {"na", "nan", "null", "none", "#n/a", "\\n"}
@@ -44,6 +47,8 @@ class Sheet:
     columns : dict
         For a file of fixed layout: headings that are keys stand for themselves, these give
         further keys, and no other is interpreted.
+    title : str
+        The text above the header.
     kind : str or None
         The only kind of station that such a file can hold.
     """
@@ -56,6 +61,7 @@ class Sheet:
     decimal: str | None = "."
     geometries: list[Any] | None = None
     columns: dict[str, str] | None = None
+    title: str = ""
     kind: str | None = None
     status_codes: dict[str, str] = field(default_factory=dict)
     skipped: list[Skipped] = field(default_factory=list)
@@ -84,6 +90,9 @@ def text_of(cell: Any) -> str:
         return (cell if cell.isascii() else unicodedata.normalize("NFC", cell)).strip()
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
+    if isinstance(cell, timedelta):  # 46:12:30, typed for an angle, is kept as a span of time
+        minutes, seconds = divmod(round(abs(cell.total_seconds()), 3), 60)
+        return f"{'-' * (cell.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:02g}"
     return "" if cell is None else str(cell)
 
 
@@ -96,7 +105,8 @@ def header_score(row: Row, known: Collection[str]) -> int:
     """Count the different things that a row would name if it were the header."""
     cells = [cell for cell in row[: limits.MAX_COLUMNS] if isinstance(cell, str) and cell]
     named = {fold(cell) for cell in cells if fold(cell) in known}
-    headings = (read_heading(cell) for cell in cells if fold(cell) not in known)
+    worded = (cell for cell in cells if _LETTER.search(cell) and fold(cell) not in known)
+    headings = map(read_heading, worded)
     return len(named) + len({(h.meaning, h.end) for h in headings if h.meaning})
 
 
@@ -121,13 +131,17 @@ def find_table(
     limits.check_columns(width, source)
 
     sheet = Sheet(source, [], [], [])
-    start = _header_index(source, rows, numbers, known, header_row) + 1
-    headings = [text_of(cell) for cell in rows[start - 1]] if start else [""] * width
-    if start > 1:
-        sheet.notes.append(f"The header is on row {numbers[start - 1]}.")
-    if start and start < len(rows) and _is_subheader(rows[start]):
-        headings = _join_headers(headings, [text_of(cell) for cell in rows[start]])
-        start += 1
+    index = _header_index(source, rows, numbers, known, header_row)
+    first, start, headings = 0, 0, [""] * width
+    if index >= 0:
+        first, start = _header_span(rows, numbers, index, upwards=header_row is None)
+        levels = [list(map(text_of, rows[first])), *map(_texts, rows[first + 1 : start])]
+        headings = reduce(stacked.join, levels)
+    if start - first > 1:
+        sheet.notes.append(f"The header is on rows {numbers[first]} to {numbers[start - 1]}.")
+    elif first:
+        sheet.notes.append(f"The header is on row {numbers[first]}.")
+    sheet.title = " ".join(text for row in rows[: max(index, 0)] for text in _texts(row) if text)
     sheet.header = _distinct(headings)
     _keep_data(sheet, headings, rows[start:], numbers[start:])
     return sheet
@@ -162,21 +176,29 @@ def _header_index(
     return index
 
 
-def _is_subheader(row: Row) -> bool:
-    """Say whether a row holds only units, or degrees, minutes and seconds under a wider heading."""
-    cells = [text.strip("()[] ") for cell in row if (text := text_of(cell))]
-    return all(find_unit(cell) or read_heading(cell).part or is_blank(cell) for cell in cells)
+def _header_span(
+    rows: list[Row], numbers: list[int], index: int, *, upwards: bool
+) -> tuple[int, int]:
+    """Return the first row of the header that has the row `index` in it, and the first of data."""
+    first, stop = index, index + 1
+    while (
+        upwards
+        and max(index - _MOST_HEADER_ROWS + 1, 0) < first
+        and numbers[first - 1] == numbers[first] - 1
+        and stacked.continues_above(_texts(rows[first - 1]), _texts(rows[first]))
+    ):
+        first -= 1
+    while (
+        stop < min(len(rows), index + _MOST_HEADER_ROWS)
+        and _texts(rows[stop]) != _texts(rows[stop - 1])
+        and stacked.continues_below(_texts(rows[stop]))
+    ):
+        stop += 1
+    return first, stop
 
 
-def _join_headers(upper: list[str], lower: list[str]) -> list[str]:
-    joined, above = [], ""
-    for index in range(max(len(upper), len(lower))):
-        top = upper[index] if index < len(upper) else ""
-        below = lower[index] if index < len(lower) and not is_blank(lower[index]) else ""
-        # A merged cell holds its text in its first column only.
-        above = top or (above if below else "")
-        joined.append(f"{above} {below}".strip())
-    return joined
+def _texts(row: Row) -> list[str]:
+    return ["" if is_blank(cell) else text_of(cell) for cell in row]
 
 
 def _distinct(headings: list[str]) -> list[str]:

@@ -109,6 +109,12 @@ def split_value(text: str) -> tuple[str, Unit | None, str | None]:
     return number, unit, reference
 
 
+def reference_in(text: str) -> str | None:
+    """Return "erp" or "eirp" if a text ends by saying which radiated power is meant."""
+    found = _REFERENCE.search(text.replace(".", ""))
+    return None if found is None else "eirp" if found[1] else "erp"
+
+
 def decimal_mark(number: str) -> str | None:
     """Return the decimal mark that a number's spelling proves, if it proves one."""
     points, commas = number.count("."), number.count(",")

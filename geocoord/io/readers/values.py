@@ -4,14 +4,17 @@ import json
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
+from geocoord.core.m1474 import parse_modulation
 from geocoord.io.readers import units
+from geocoord.io.readers.headings import BARE_HEIGHT
 from geocoord.io.readers.keys import Key
 from geocoord.io.readers.layer import ChoiceNeeded
 from geocoord.io.readers.mapping import Column, units_for
-from geocoord.io.readers.sheet import Sheet, is_blank, text_of
+from geocoord.io.readers.neighbours import unit_columns
+from geocoord.io.readers.sheet import Sheet, is_blank, listed, text_of
 from geocoord.io.readers.text import fold
 from geocoord.io.readers.units import Unit
 from geocoord.study.tables import StationTable
@@ -32,6 +35,12 @@ _TRUTH = {
     for word in words.split()
 }
 _LETTER_UNITS = {"k": "kHz", "m": "MHz", "g": "GHz"}
+_NO_AZIMUTH = {"nd", "omni", "omnidirectional", "omnidirectionnel", "omnidireccional", "rund"}
+# Our choice: a column called only "Height" may be above sea level if it passes this.
+_TALL_M = 300
+
+# What a row's other columns say of a number: its unit, and "erp" or "eirp".
+_Said = tuple[Unit | None, str | None]
 
 
 class Cells:
@@ -80,7 +89,12 @@ class Cells:
         """Return a key's value in each row; None where there is none."""
         column = self.mapping[key.name]
         if key.type in (float, int):
-            return self.numbers(key, column)
+            values = self.numbers(key, column)
+            if self.sheet.columns is None:
+                self._warn_if_unlikely(key, column, values)
+            return values
+        if key.name == "modulation":
+            return self._modulations(column)
         if key.name in ("id", "name") or (key.type is str and not key.choices):
             return [text or None for text in self.texts(key.name)]
         return [_word(key, cell) for cell in self.raw(column.indices[0])]
@@ -89,8 +103,8 @@ class Cells:
         """Return a column's numbers in the key's unit."""
         cells = [_hashable(cell) for cell in self.raw(column.indices[0])]
         mark = self.table.decimal or _proven_mark(set(cells))
-        row_units = self._row_units(key)
-        known: dict[tuple[Any, Unit | None], Any] = {}
+        row_units = self._row_units(key, column)
+        known: dict[tuple[Any, _Said], Any] = {}
         values: list[Any] = []
         for row, pair in enumerate(zip(cells, row_units, strict=True)):
             if pair not in known:
@@ -110,11 +124,12 @@ class Cells:
         return values
 
     def _number(
-        self, row: int, key: Key, column: Column, cell: Any, row_unit: Unit | None, mark: str | None
+        self, row: int, key: Key, column: Column, cell: Any, said: _Said, mark: str | None
     ) -> tuple[float | None, str | None]:
-        if is_blank(cell):
+        if is_blank(cell) or (key.meaning == "azimuth" and fold(str(cell)) in _NO_AZIMUTH):
             return None, None
         unit = reference = None
+        row_unit, row_reference = said
         if isinstance(cell, str):
             text, unit, reference = units.split_value(cell)
             try:
@@ -132,21 +147,64 @@ class Cells:
         if unit and unit.symbol == "dB" and key.unit.quantity == "gain":
             unit = None
         unit = unit or row_unit or column.unit or self._assume_unit(row, key, column, value)
-        return units.convert(value, unit, key.unit), reference
+        return units.convert(value, unit, key.unit), reference or row_reference
 
-    def _row_units(self, key: Key) -> list[Unit | None]:
-        if key.meaning != "frequency" or key.name in self.table.units:
-            return [None] * len(self.sheet.rows)
-        found = (
-            units.find_unit(_LETTER_UNITS.get(text.lower(), text))
-            for text in self.texts("frequency_unit")
-        )
-        return [unit if unit and unit.quantity == "frequency" else None for unit in found]
+    def _row_units(self, key: Key, column: Column) -> list[_Said]:
+        """Return what columns such as "Power unit" and "Power type" say in each row."""
+        indices: list[int] = []
+        if key.meaning == "frequency" and "frequency_unit" in self.mapping:
+            indices += self.mapping["frequency_unit"].indices
+        if self.sheet.columns is None:
+            indices += unit_columns(self.sheet, column.indices[0])
+        if not indices or key.unit is None:
+            return [(None, None)] * len(self.sheet.rows)
+        quantity, overruled = key.unit.quantity, key.name in self.table.units
+        letters = _LETTER_UNITS if quantity == "frequency" else {}
+
+        @cache
+        def said(*texts: str) -> _Said:
+            found = (units.find_unit(letters.get(t.lower(), t)) for t in texts if t != "MW")
+            unit = next((each for each in found if each and each.quantity == quantity), None)
+            reference = next(filter(None, map(units.reference_in, texts)), None)
+            return None if overruled else unit, reference if quantity == "power" else None
+
+        return [said(*(text_of(row[index]) for index in indices)) for row in self.sheet.rows]
+
+    def _warn_if_unlikely(self, key: Key, column: Column, values: list[Any]) -> None:
+        if key.meaning == "frequency":
+            lowest, highest = _USUAL_MHZ[self.table.kind]
+            lowest, highest = lowest / 10, highest * 10
+            doubt = "is far from usual for this kind of station. Check its unit and decimal mark"
+        elif key.meaning == "height" and column.heading.rank == BARE_HEIGHT:
+            lowest, highest = 0, _TALL_M
+            doubt = f"is over {_TALL_M} m. It was read as above the ground, not above the sea"
+        else:
+            return
+        rows = zip(self.sheet.numbers, values, strict=True)
+        if odd := [number for number, value in rows if value and not lowest <= value <= highest]:
+            self.warn(f"{listed(odd, self.sheet.row_word)}: '{column.title}' {doubt}.")
+
+    def _modulations(self, column: Column) -> list[str | None]:
+        """Return each row's modulation. One that has no formula, such as ACM, costs no row."""
+        texts = self.texts("modulation")
+        names: dict[str, str] = {}
+        for text in set(texts):
+            name = re.sub(r"(?i)^(QAM|PSK)[- ]?(\d+)$", r"\2-\1", text)
+            with suppress(ValueError):
+                parse_modulation(name)
+                names[text] = name
+        if odd := [row for row, t in enumerate(texts) if t not in names and not is_blank(t)]:
+            where = listed([self.sheet.numbers[row] for row in odd], self.sheet.row_word)
+            self.warn(
+                f"{where}: '{column.title}' is not M-PSK or M-QAM ('{texts[odd[0]]}'), so the "
+                "default stands in for it."
+            )
+        return [names.get(text) for text in texts]
 
     def _assume_unit(self, row: int, key: Key, column: Column, value: float) -> Unit:
         assert key.unit
         lowest, highest = _USUAL_MHZ[self.table.kind]
-        if key.meaning in ("height", "gain") or (
+        if key.meaning in ("height", "ground", "gain") or (
             key.meaning == "frequency" and lowest <= value <= highest
         ):
             self.warn(
