@@ -11,7 +11,7 @@ from geocoord.analyses import footprint_ratios, regions, sources
 from geocoord.analyses.result import Column, Feature, Figure, Layer, Result, Table, Verdict, Working
 from geocoord.analyses.scene import Scene
 from geocoord.core.checks import Floats
-from geocoord.geo import footprints, orbits, shapes
+from geocoord.geo import footprints, geodesy, orbits, shapes
 from geocoord.geo.population import Population
 from geocoord.study.errors import InputError, suggest
 from geocoord.study.methods.footprint import Footprints
@@ -73,7 +73,7 @@ def run(settings: Footprints, scene: Scene) -> Result:
         ],
         tables=[_satellite_table(now, times[0])],
         layers=layers,
-        warnings=warnings,
+        warnings=warnings + (_step_warnings(settings, fleet, start) if targets and steps else []),
     )
     if not targets:
         return result
@@ -128,6 +128,19 @@ def _in_orbit(
             "so the times of passes are unreliable."
         )
     return fleet, warnings
+
+
+def _step_warnings(settings: Footprints, fleet: orbits.Orbits, start: datetime) -> list[str]:
+    """Warn if a footprint moves further than its radius in a step, and so jumps over contours."""
+    lat, lon, altitude_km = orbits.subpoints(fleet.positions_km(start, [0.0, 1.0]))
+    km_per_s = geodesy.inverse(lat[:, 0], lon[:, 0], lat[:, 1], lon[:, 1])[0]
+    radii_per_s = km_per_s / footprints.radius_km(altitude_km[:, 0], settings.min_elevation_deg)
+    if settings.step_s * radii_per_s.max() <= 1:
+        return []
+    return [
+        "A footprint moves further than its radius in one step, so passes can be missed. "
+        f"Set step_s under {1 / radii_per_s.max():.3g}."
+    ]
 
 
 def _service_area(settings: Footprints, scene: Scene) -> tuple[BaseGeometry | None, Population]:

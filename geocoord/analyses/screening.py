@@ -37,6 +37,9 @@ _CHECKS_PER_PIECE = 20
 _MARGIN = Column("margin_db", "Margin", "dB")
 _PAIR = [Column("victim", "Victim"), Column("interferer", "Interferer")]
 
+_NOTHING_TO_SCREEN = Verdict(
+    "info", "There is no pair to screen. Add stations, or widen the choice of them."
+)
 _EQUATIONS = [
     "margin = permitted − (power + Gt + Gr − feeders − L + 10 log share), all in dB",
     "permitted = sensitivity − protection ratio at a base station; kT₀BF + I/N at a fixed link",
@@ -135,7 +138,9 @@ def run(settings: Screening, scene: Scene) -> Result:
         label = f"Listed pairs that fail by {paths.name}"
         figures.append(Figure("confirmed_pairs", label, confirmed, headline=True))
     return Result(
-        _verdict(settings, register, pairs, failing, exposed, cosited),
+        _verdict(settings, register, pairs, failing, exposed, cosited)
+        if possible or populations
+        else _NOTHING_TO_SCREEN,
         Working(
             [
                 "ITU-R M.1039-3, Annex 1",
@@ -178,7 +183,11 @@ def _register(settings: Screening, scene: Scene) -> tuple[_Register, list[str]]:
     )
     text = f"Under {MIN_FREQUENCY_MHZ:g} MHz ground and sky waves reach further than screened."
     low = [(s.id, text) for s in stations if s.frequency_mhz < MIN_FREQUENCY_MHZ]
-    return _Register(stations, senders, receivers), sources.merge_warnings(sent + received + low)
+    # In a register, rows that lack a frequency all share the default, and so top the list.
+    text = "No frequency is given, so any pair with it rests on the default."
+    untuned = [(s.id, text) for s in stations if "frequency_mhz" not in s.model_fields_set]
+    warnings = sources.merge_warnings(untuned + sent + received + low)
+    return _Register(stations, senders, receivers), warnings
 
 
 def _pair_count(senders: Ends, receivers: Ends) -> int:

@@ -35,6 +35,7 @@ __all__ = [
 _WHOLE_GLOBE_KM = 19_970.0
 _POLE_TO_POLE_KM = 20_003.9
 _BATCH = 4096
+_SLIVER_DEG = 1e-12
 
 
 def circle(lat_deg: float, lon_deg: float, radius_km: float) -> BaseGeometry:
@@ -275,4 +276,6 @@ def _inside_ring(ring_lon_lat: ArrayLike) -> BaseGeometry:
     if len(along_pole):  # such an edge has no length, so it may take whichever way closes the ring
         gained[along_pole[np.abs(step[along_pole]).argmax()]] -= gained.sum()
     height = np.dot(step + 360 * gained, np.sin(np.radians((lat[:-1] + lat[1:]) / 2)))
-    return seams.fill_ring(lon, lat, gained, north=bool(height * gained.sum() >= 0))
+    region = seams.fill_ring(lon, lat, gained, north=bool(height * gained.sum() >= 0))
+    # Corners on one line enclose a sliver, by the rounding of their decimals.
+    return region if region.area > _SLIVER_DEG * region.length else shapely.Polygon()

@@ -19,7 +19,9 @@ class Circle(Model):
 
     lat_deg: float = latitude()
     lon_deg: float = longitude()
-    radius_km: float = setting(REQUIRED, "Radius", "Along the ground.", unit="km", gt=0, le=19_000)
+    radius_km: float = setting(
+        REQUIRED, "Radius", "Along the ground.", unit="km", ge=0.001, le=19_000
+    )
 
 
 class Rectangle(Model):

@@ -141,3 +141,14 @@ def test_real_sites_under_real_orbits(shared):
         assert row["peak_area_ratio"] == pytest.approx(land_km2 / 7_692_024, rel=1e-3)
         assert 0 < row["mean_area_ratio"] < row["pass_area_ratio"] <= row["peak_area_ratio"]
         assert 0.1 < row["peak_population_ratio"] < 0.3  # Melbourne has a fifth of Australians
+
+
+@pytest.mark.parametrize(("step_s", "count"), [(120, 0), (1800, 1)])
+def test_a_step_that_jumps_over_contours_is_flagged(step_s, count):
+    warnings = run({"zones": ["sea"], "step_s": step_s}).warnings
+    assert sum("passes can be missed" in text for text in warnings) == count
+
+
+def test_a_start_at_the_end_of_the_calendar_is_refused():
+    with pytest.raises(InputError, match="between the years"):
+        run({"start": datetime(9999, 12, 31, 23, tzinfo=UTC)})

@@ -225,3 +225,13 @@ def test_an_antenna_outside_its_pattern_is_screened_at_peak_gain():
     result = run(fs_link=[link("a", 0, 10, frequency_mhz=50), link("b", 30, 20, frequency_mhz=50)])
     assert [row["rx_gain_dbi"] for row in result.table("pairs").records()] == [33, 33]
     assert any(warning.startswith("a, b: Screened at its peak") for warning in result.warnings)
+
+
+def test_having_no_pair_to_screen_is_not_a_pass():
+    assert run(base_station=[base("a", 0)]).verdict.status == "info"
+    assert run(base_station=[base("a", 0), base("b", 900)]).verdict.status == "pass"
+
+
+def test_a_station_with_no_frequency_is_flagged():
+    result = run(base_station=[base("a", 0, frequency_mhz=150), base("b", 9)])
+    assert [text[:15] for text in result.warnings] == ["b: No frequency"]

@@ -279,3 +279,8 @@ def test_samples_are_uniform_by_area():
 def test_bad_input_is_named(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_corners_on_one_line_enclose_nothing_however_they_round():
+    assert shapes.polygon([(0.1, 0.1), (0.2, 0.3), (0.3, 0.5)]).is_empty
+    assert not shapes.polygon([(0.1, 0.1), (0.2, 0.3000001), (0.3, 0.5)]).is_empty

@@ -55,4 +55,6 @@ class Footprints(Analysis):
     def _steps_are_few(self) -> Self:
         if 60 * self.duration_min / self.step_s > _MAX_STEPS:
             raise ValueError(f"more than {_MAX_STEPS} steps: raise step_s or lower duration_min")
+        if self.start and not 1900 <= self.start.year <= 2200:
+            raise ValueError("start must lie between the years 1900 and 2200")
         return self
