@@ -158,7 +158,7 @@ def _progress(bench: Workbench, outlook: list[tuple[Job, int]], calls: Iterator[
     for number, (job, _) in enumerate(outlook):
         label, done, total = job.progress
         count = f": {done} of {total}" if total > 1 else ""
-        text = plain(f"{label}{count} · {time.monotonic() - job.started:.0f} s")
+        text = plain(f"{label}{count} · {time.perf_counter() - job.started:.0f} s")
         with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
             st.progress(min(done / max(total, 1), 1.0), text)
             session.button("Cancel", job.cancel.set, key=f"cancel-{number}")
@@ -173,7 +173,7 @@ def _path(bench: Workbench, settings: Analysis) -> Result | None:
     field = type(settings).model_fields.get("victims")
     named = getattr(settings, "victims", ())
     station = None
-    if field and kind in about(field).refers_to and (not named or item.id in named):
+    if item and field and kind in about(field).refers_to and (not named or item.id in named):
         station = item.id
 
     def probe() -> Result | str:

@@ -17,6 +17,7 @@ _STYLE = {"base": True, "fill": 1, "outline": "#a3a8a9", "weight": 0.8}
 # From here in, the map shows the very borders that the analyses use.
 _DETAIL_ZOOM = 6
 _CITY_ZOOM = 4.5
+_LEAST_NAMED_DEG2 = 1.0
 
 
 @cache
@@ -29,7 +30,8 @@ def basemap() -> tuple[Sheet, ...]:
     fine = [borders.shape(code) for code in borders.codes]
 
     mainlands = [max(shapely.get_parts(each), key=lambda part: part.area) for each in coarse]
-    order = np.argsort(-shapely.area(mainlands))
+    areas = shapely.area(mainlands)
+    order = [row for row in np.argsort(-areas) if areas[row] > _LEAST_NAMED_DEG2]
     names = [countries[row]["properties"]["name"] for row in order]
     middles = shapely.point_on_surface(mainlands)[order]
     cities = Population.bundled().largest(60_000, separation_km=0)
@@ -67,3 +69,9 @@ def basemap() -> tuple[Sheet, ...]:
             },
         ),
     )
+
+
+def outlines() -> list[Sheet]:
+    """Return the coasts and borders alone, to go over a heat map."""
+    style = {"z": 22, "fill": 0, "outline": "#1c273366"}
+    return [each.restyled(id=f"{each.style['id']} lines", **style) for each in basemap()[:2]]

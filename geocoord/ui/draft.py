@@ -49,7 +49,7 @@ class Draft:
         if value is not None:
             holder[path[-1]] = value
         elif isinstance(holder, list) or path[-1] in holder:
-            del holder[path[-1]]
+            holder.pop(path[-1])  # type: ignore[arg-type]
 
     def unreadable(self) -> list[Problem]:
         """Return a problem for each entry whose text gave no value."""

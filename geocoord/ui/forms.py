@@ -166,6 +166,7 @@ class Form:
                 **widget,
                 options=options,
                 default=chosen,
+                wrap=True,
                 accept_new_options=typed,
                 placeholder=hint,
             )

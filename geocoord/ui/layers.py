@@ -140,7 +140,7 @@ def _relief(
 def result_sheets(result: Result) -> list[Sheet]:
     """Return the layers and rasters of any result."""
     layers = [layer for layer in result.layers if layer.features]
-    times = {f.properties.get("time") for layer in layers for f in layer.features} - {None}
+    times = {time for each in layers for f in each.features if (time := f.properties.get("time"))}
     frames = {time: number for number, time in enumerate(sorted(times))}
     colours = palette.layer_colours(layers)
     # Nested contours would add up to mud, and any fill would falsify a heat map's colours.

@@ -38,12 +38,14 @@ def main() -> None:
         "answer": st.container(key="answer", gap="xsmall"),
     }
     bench = session.workbench()
+    with bench.reporting():
+        bench.refresh()
     study_map.take_events(bench)
 
     stale: list[str] = []
     outlook = []
     with bench.reporting():
-        if bench.runs.follow(bench.contents, bench.analysis and bench.analysis.id):
+        if bench.runs.follow(bench.contents, bench.analysis_id):
             bench.runs.wait(_PATIENCE_S)
         # Taken first, so that a run that ends while the page is drawn is not missed.
         outlook = bench.runs.outlook()

@@ -3,12 +3,12 @@
 import logging
 import time
 from collections.abc import Callable, Sequence
-from threading import Event, Thread
+from threading import Event, Lock, Thread, local
 
 from geocoord import api
 from geocoord.analyses import engine
 from geocoord.analyses.result import Result
-from geocoord.analyses.scene import Contents
+from geocoord.analyses.scene import Contents, Scene
 from geocoord.analyses.work import Cancelled, Work
 from geocoord.study.errors import InputError
 from geocoord.study.methods import Analysis
@@ -42,7 +42,7 @@ class Job:
         self.ids = list(ids)
         self.cancel = Event()
         self.progress = ("Starting", 0, 1)
-        self.started = time.monotonic()
+        self.started = time.perf_counter()
         self.work = Work(progress=self._report, cancel=self.cancel)
         self._thread = Thread(target=task, args=(self,), daemon=True)
         self._thread.start()
@@ -60,6 +60,23 @@ class Job:
         self._thread.join(seconds)
 
 
+class _NewestWins(engine.Cache):
+    """A cache in which a job that ends late does not replace the result of one begun after it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.thread = local()
+        self._started: dict[str, float] = {}
+        self._lock = Lock()
+
+    def keep(self, id: str, result: Result, scene: Scene) -> None:
+        started = getattr(self.thread, "started", time.perf_counter())
+        with self._lock:
+            if started >= self._started.get(id, started):
+                self._started[id] = started
+                super().keep(id, result, scene)
+
+
 class Runs:
     """The results of one study as it is edited.
 
@@ -68,7 +85,7 @@ class Runs:
     """
 
     def __init__(self) -> None:
-        self.cache = engine.Cache()
+        self.cache = _NewestWins()
         self.swept: tuple[Contents, str, Result | str] | None = None
         self._following: Job | None = None
         self._followed: str | None = None
@@ -169,14 +186,15 @@ class Runs:
 
     def wait(self, seconds: float) -> None:
         """Return when no work is left, or after this long."""
-        deadline = time.monotonic() + seconds
+        deadline = time.perf_counter() + seconds
         for job in self.jobs:
-            job.wait(max(deadline - time.monotonic(), 0))
+            job.wait(max(deadline - time.perf_counter(), 0))
 
     def _ask(self, contents: Contents, ids: Sequence[str], task: Callable[[Job], None]) -> None:
         self._asked = [*(job for job in self._asked if job.active), Job(contents, ids, task)]
 
     def _run(self, job: Job) -> None:
+        self.cache.thread.started = job.started
         while job.ids:
             try:
                 engine.run(job.contents, only=job.ids[:1], work=job.work, cache=self.cache)

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 import streamlit as st
 
 from geocoord.analyses import engine
-from geocoord.ui import gestures, layers, map, placing
+from geocoord.ui import basemap, gestures, layers, map, placing
 from geocoord.ui.answer import Shown
 from geocoord.ui.sheets import Sheet, enclosing
 from geocoord.ui.workbench import Workbench
@@ -71,6 +71,8 @@ def _sheets(bench: Workbench, shown: Shown) -> list[Sheet]:
     if result := shown.result:
         drawn = bench.memo("result", (result,), lambda: layers.result_sheets(result))
         sheets += [sheet.restyled(stale=shown.stale) for sheet in drawn]
+        if result.rasters:
+            sheets += basemap.outlines()
     if path := shown.path:
         drawn = bench.memo("probed", (path,), lambda: layers.result_sheets(replace(path, id="")))
         sheets += [replace(sheet, extent=None) for sheet in drawn]

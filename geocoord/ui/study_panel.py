@@ -26,6 +26,8 @@ _NOUNS = {kind: look.label for kind, look in STATIONS.items()} | {
     "study": "Study",
 }
 _STARTS: dict[str, dict[str, Any]] = {"zone": {"circle": {}}, "constellation": {"walker": {}}}
+# These kinds are on the map and in the table, so the outline need list only a few of each.
+_TABLED = (*STATION_KINDS, "zone")
 _LISTED = 6
 _MOST_WARNINGS = 5
 
@@ -53,7 +55,7 @@ def _outline(bench: Workbench) -> None:
                 )
         session.button("Name, terrain, borders", bench.select, "study", icon=":material/tune:")
 
-    crowded = any(len(items[kind]) > _LISTED for kind in STATION_KINDS)
+    crowded = any(len(items[kind]) > _LISTED for kind in _TABLED)
     text = crowded and st.text_input(
         "Find", placeholder="Find by id or name", label_visibility="collapsed"
     )
@@ -62,7 +64,7 @@ def _outline(bench: Workbench) -> None:
         found = (
             i for i in items[kind].values() if not wanted or wanted in fold(f"{i.id} {i.name}")
         )
-        listed = list(islice(found, None if kind == "analysis" else _LISTED))
+        listed = list(islice(found, _LISTED if kind in _TABLED else None))
         if not listed:
             continue
         _heading(kind_title(kind), len(items[kind]))
@@ -70,7 +72,7 @@ def _outline(bench: Workbench) -> None:
             for number, item in enumerate(listed):
                 note = "has a wrong entry" if bench.unfinished(kind, item.id) else _note(item)
                 _row(f"{kind}-{number}", item.id, note, bench.select, kind, item.id)
-            if len(items[kind]) > _LISTED and kind != "analysis":
+            if len(items[kind]) > _LISTED and kind in _TABLED:
                 _row(f"{kind}-all", "All of them…", "", dialogs.open_table, kind)
     if study.station_table:
         _heading("Station tables", len(study.station_table))
@@ -114,7 +116,7 @@ def _form(bench: Workbench, draft: Draft) -> None:
         session.button("Study", bench.select, None, icon=":material/arrow_back:", type="tertiary")
         st.space("stretch")
         if bench.selected:
-            if draft.kind in (*STATION_KINDS, "zone"):
+            if draft.kind in _TABLED:
                 session.button(
                     "Show", gestures.locate, bench, type="tertiary", help="Show on the map"
                 )

@@ -24,12 +24,19 @@ def show(bench: Workbench) -> None:
     items = bench.contents.items
     kinds = [*STATION_KINDS, "zone"]
     st.session_state.setdefault("table-kind", max(kinds, key=lambda each: len(items[each])))
+    # Other rows or columns would start a new table, and lose the cells changed in this one.
+    held = any(st.session_state.get(st.session_state.get("table-key", ""), {}).values())
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kind = st.selectbox("Kind", kinds, format_func=kind_title, key="table-kind", width=190)
-        wanted = fold(st.text_input("Only rows whose id or name has", width=230))
-        advanced = st.checkbox("Advanced columns")
+        kind = st.selectbox(
+            "Kind", kinds, format_func=kind_title, key="table-kind", width=190, disabled=held
+        )
+        text = st.text_input(
+            "Only rows whose id or name has", key="table-find", width=230, disabled=held
+        )
+        advanced = st.checkbox("Advanced columns", key="table-advanced", disabled=held)
+    wanted = fold(text)
     rows = [i for i in items[kind].values() if not wanted or wanted in fold(f"{i.id} {i.name}")]
-    columns = {key: rest for key, *rest in bulk.columns(KINDS[kind], advanced=advanced)}
+    columns = {each[0]: each[1:] for each in bulk.columns(KINDS[kind], advanced=advanced)}
     shown = rows[:_MOST_ROWS]
     frame = pd.DataFrame(
         {
@@ -39,7 +46,7 @@ def show(bench: Workbench) -> None:
             for key, (_, entry) in columns.items()
         }
     )
-    key = f"table-{kind}-{advanced}-{wanted}"
+    key = st.session_state["table-key"] = f"table-{kind}-{advanced}-{wanted}"
     st.data_editor(
         frame,
         key=key,

@@ -1,14 +1,14 @@
 """One study being worked on: its history, selection and runs. Nothing here needs a browser."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 from geocoord.analyses.result import Result
-from geocoord.analyses.scene import Contents
+from geocoord.analyses.scene import Contents, stamp
 from geocoord.io.inputs import read_contents
 from geocoord.io.readers.text import read_text
 from geocoord.study import files
@@ -61,6 +61,7 @@ class Workbench:
         self.record = record
         self.contents = read_contents(study)
         self.runs = Runs()
+        self._stamps = self._table_stamps()
         self.draft: Draft | None = None
         self.notices: list[tuple[str, bool]] = []
         self.past: deque[tuple[Study, str]] = deque(maxlen=_UNDO_STEPS)
@@ -89,6 +90,11 @@ class Workbench:
         return next(found, next(iter(self.study.analysis), None))
 
     @property
+    def analysis_id(self) -> str | None:
+        """That analysis's id."""
+        return self.analysis.id if self.analysis else None
+
+    @property
     def selected(self) -> tuple[str, Any] | None:
         """The kind of the selected item, and the item."""
         draft = self.draft
@@ -115,7 +121,7 @@ class Workbench:
 
     def show(self, analysis: str) -> None:
         """Put an analysis's result on show."""
-        if self.analysis and self.analysis.id != analysis:
+        if self.analysis_id != analysis:
             self.probed = None
         self._shown = analysis
 
@@ -145,10 +151,20 @@ class Workbench:
 
     def _become(self, contents: Contents) -> None:
         self.contents = contents
+        self._stamps = self._table_stamps()
         self.record.edited = True
         self._keep()
         if self.draft and self.draft.id is not None:
             self.select(self.draft.kind, self.draft.id)
+
+    def refresh(self) -> None:
+        """Read the station tables again if their files have changed."""
+        if (stamps := self._table_stamps()) != self._stamps:
+            self._stamps = stamps
+            self._become(read_contents(self.study.replace()))
+
+    def _table_stamps(self) -> list[object]:
+        return [stamp(self.study.path_of(table.file)) for table in self.study.station_table]
 
     def _keep(self) -> None:
         try:
@@ -254,7 +270,7 @@ class Workbench:
             self._add_first_analysis()
         return item.id
 
-    def append(self, additions: dict[str, Sequence[Model]]) -> None:
+    def append(self, additions: Mapping[str, Sequence[Model]]) -> None:
         """Add imported station tables or zones."""
         lists = {key: [*getattr(self.study, key), *new] for key, new in additions.items()}
         self.commit(self.study.replace(**lists), "import")
@@ -294,10 +310,8 @@ class Workbench:
             self.put(kind, None, item.to_data() | {"id": id})
 
     def run(self, ids: Sequence[str] | None = None) -> None:
-        """Run some analyses, or all that are stale, on the files as they now are."""
-        self.contents = read_contents(self.study)
-        shown = self.analysis and self.analysis.id
-        stale = sorted(self.runs.stale(self.contents), key=lambda id: id != shown)
+        """Run some analyses, or all that are stale."""
+        stale = sorted(self.runs.stale(self.contents), key=lambda id: id != self.analysis_id)
         self.runs.start(self.contents, ids or stale)
 
 

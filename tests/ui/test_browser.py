@@ -165,11 +165,12 @@ def test_an_uploaded_table_is_editable_and_its_names_stay_text(app):
         station_table = [{{ file = "sites.csv" }}]
         mes_population = [{{ id = "mes" }}]
         analysis = [{{ id = "pfd", method = "m1039.pfd", interferer = "mes" }}]"""
+    sites = f"id,lat_deg,lon_deg,height_m\n{name},10,20,30\ntwin,10,20,2\n"
     upload_study(app, ("study.toml", study.replace("sites.csv", "../sites.csv")))
     expect(app.dialog).to_contain_text("outside the uploaded study")
     app.page.keyboard.press("Escape")
     expect(app.dialog).to_be_hidden()
-    upload_study(app, ("study.toml", study), ("sites.csv", f"id,lat_deg,lon_deg\n{name},10,20\n"))
+    upload_study(app, ("study.toml", study), ("sites.csv", sites))
     expect(app.answer).to_contain_text(name)
     app.idle()
 
@@ -179,6 +180,10 @@ def test_an_uploaded_table_is_editable_and_its_names_stay_text(app):
     expect(app.page.locator(".st-key-study, .st-key-answer").locator("a, img")).to_have_count(0)
     app.click((10, 20))
     expect(app.field("Id")).to_have_value(name)
+    for id in ("twin", name):
+        app.idle()
+        app.click((10, 20))
+        expect(app.field("Id")).to_have_value(id)
     before = app.answer.get_by_role("status").first.inner_text()
     app.enter("Antenna height (m)", "5")
     expect(app.answer.get_by_role("status").first).not_to_have_text(before, use_inner_text=True)

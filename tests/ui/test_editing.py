@@ -134,6 +134,12 @@ def test_stations_from_a_table_are_edited_without_touching_its_file(tabled):
     assert list(stations(tabled)) == ["b"]
 
 
+def test_a_table_that_changes_on_disk_is_read_again(tabled):
+    tabled.study.path_of("sites.csv").write_bytes(SITES + b"d,13,23,60\n")
+    tabled.refresh()
+    assert list(stations(tabled)) == ["a", "b", "c", "d"]
+
+
 def test_table_edits_apply_together_or_not_at_all(tabled):
     edited = {"a": {"id": "b"}, "b": {"id": "a", "antenna.gain_dbi": 9, "height_m": None}}
     added = [{"id": "d", "lat_deg": 1, "lon_deg": 2}]

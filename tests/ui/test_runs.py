@@ -58,6 +58,26 @@ def test_a_run_shows_progress_and_stops_when_cancelled(sharing, monkeypatch):
     assert sharing.runs.error(sharing.contents, "pfd") == ""
 
 
+def test_a_run_that_ends_late_does_not_replace_a_newer_result(sharing, monkeypatch):
+    run, begun, go_on = pfd.run, Event(), Event()
+
+    def slow_once(settings, scene):
+        if not begun.is_set():
+            begun.set()
+            go_on.wait(60)
+        return run(settings, scene)
+
+    monkeypatch.setattr(pfd, "run", slow_once)
+    edit(sharing, "base_station", "base-1", height_m=5)
+    sharing.run()
+    assert begun.wait(60)
+    edit(sharing, "base_station", "base-1", height_m=6)
+    sharing.runs.follow(sharing.contents)
+    sharing.runs.jobs[-1].wait(60)
+    go_on.set()
+    assert follow(sharing) == []
+
+
 def test_a_fault_of_ours_is_a_sentence_on_the_page_and_a_traceback_in_the_log(
     sharing, monkeypatch, caplog
 ):

@@ -137,19 +137,23 @@
   }
 
   function find(latlng, accept, interior) {
-    let best = null;
-    for (const sheet of sheets.values()) {
-      const hit = accept(sheet.spec) && sheet.hit(latlng, interior);
-      if (hit && (!best || hit.rank < best.rank)) best = { ...hit, sheet };
-    }
-    return best;
+    return [...sheets.values()]
+      .flatMap((sheet) => (accept(sheet.spec) ? sheet.hits(latlng, interior) : []))
+      .sort((a, b) => a.rank - b.rank);
   }
 
+  // Stations often share a site, so a click on the selected one moves on to the next.
   // While clicks ask for path profiles, a zone is picked by its edge only.
-  const pick = (latlng) => find(latlng, (spec) => spec.kind, !state.probing);
+  function pick(latlng) {
+    const found = find(latlng, (spec) => spec.kind, !state.probing)
+      .filter((hit, _, all) => hit.rank < all[0].rank + (hit.rank < 2 ? 0.2 : 1e-9))
+      .map(({ sheet, feature }) => ({ kind: sheet.spec.kind, id: sheet.data.labels[feature] }));
+    const { kind, id } = state.selected ?? {};
+    return found[(found.findIndex((hit) => hit.kind === kind && hit.id === id) + 1) % found.length];
+  }
 
   function hover({ latlng, containerPoint }) {
-    const hit = !tools?.active && find(latlng, (spec) => spec.name, true);
+    const hit = !tools?.active && find(latlng, (spec) => spec.name, true)[0];
     const data = hit && hit.sheet.data;
     tip.textContent = hit ? (data.tips ?? data.labels)[hit.feature] || hit.sheet.spec.name : "";
     const flip = containerPoint.x > map.getSize().x - tip.offsetWidth - 20;
@@ -162,7 +166,7 @@
     if (tools.click(latlng)) return;
     const hit = pick(latlng);
     if (hit) {
-      app.send({ type: "select", kind: hit.sheet.spec.kind, id: hit.sheet.data.labels[hit.feature] });
+      app.send({ type: "select", ...hit });
     } else if (state.probe) {
       app.send({ type: "probe", point: [latlng.lat, latlng.lng] });
     } else if (state.selected || state.marks.length) {

@@ -111,14 +111,14 @@ window.geocoord = window.geocoord || {};
       this._draw();
     },
 
-    // What lies under a map position: {feature, rank}, where a lower rank is a better hit.
-    hit(latlng, interior) {
+    // What lies under a map position: {sheet, feature, rank}, where a lower rank is a better hit.
+    hits(latlng, interior) {
       const { data } = this;
-      if (!data?.start || !this._inZoom()) return null;
+      if (!data?.start || !this._inZoom()) return [];
       const scale = 256 * 2 ** this._map.getZoom(), reach = 9 / scale;
       const x = unitX(latlng.wrap().lng), y = unitY(latlng.lat), inside = new Map();
-      let best = null;
-      const offer = (feature, rank) => { if (!best || rank < best.rank) best = { feature, rank }; };
+      const ranks = new Map();
+      const offer = (feature, rank) => ranks.set(feature, Math.min(rank, ranks.get(feature) ?? 9));
       for (const p of this._paths({ x0: x - reach, x1: x + reach, y0: y - reach, y1: y + reach })) {
         let nearest = Infinity, odd = false;
         for (let i = data.start[p]; i < data.start[p + 1]; i++) {
@@ -134,7 +134,7 @@ window.geocoord = window.geocoord || {};
         }
       }
       inside.forEach((width, feature) => offer(feature, 3 + width));
-      return best;
+      return Array.from(ranks, ([feature, rank]) => ({ sheet: this, feature, rank }));
     },
 
     _initContainer() {

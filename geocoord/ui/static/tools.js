@@ -161,6 +161,7 @@
         points.forEach((point, end) => {
           const ring = L.divIcon({ className: "handle", iconSize: [28, 28] });
           const marker = L.marker(point, { icon: ring, draggable: true, title: "Drag to move" });
+          marker.on("click", () => this.map.fire("click", { latlng: marker.getLatLng() }));
           marker.on("dragend", () => edited({ type: "move", end, point: pair(marker.getLatLng()) }));
           marker.addTo(this.handles);
         });
