@@ -100,6 +100,19 @@ def test_groups_above_the_header_name_the_ends(read):
     assert (link.frequency_mhz, link.tx_power_dbw) == (2200, 3)
 
 
+def test_a_header_of_three_rows_names_the_ends_and_the_parts(read):
+    [link] = read(
+        "Site A,,,,,,Site B,,,,,\n"
+        + ",".join(["Latitude,,,Longitude,,"] * 2)
+        + "\n"
+        + ",".join(["Deg,Min,N/S,Deg,Min,E/W"] * 2)
+        + "\n1,30,S,2,30,W,1,45,S,2,15,W",
+        "fs_link",
+    ).stations
+    assert (link.tx_lat_deg, link.tx_lon_deg) == (-1.5, -2.5)
+    assert (link.rx_lat_deg, link.rx_lon_deg) == (-1.75, -2.25)
+
+
 def test_the_height_of_the_ground_is_not_the_antennas(read):
     text = "id,Position,,Ground,Antenna\n,Latitude,Longitude,Height (m),Height (m)\na,46,6,250,12"
     assert read(text).stations[0].height_m == 12

@@ -198,7 +198,8 @@ def _header_span(
 
 
 def _texts(row: Row) -> list[str]:
-    return ["" if is_blank(cell) else text_of(cell) for cell in row]
+    """Return a row as headings. There N/S is the hemisphere, where in data it is "not stated"."""
+    return ["" if is_blank(text) and text.upper() != "N/S" else text for text in map(text_of, row)]
 
 
 def _distinct(headings: list[str]) -> list[str]:

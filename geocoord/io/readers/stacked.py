@@ -38,8 +38,8 @@ def join(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
     """Return one heading for each column. A merged cell has its text in its first column only."""
     joined, above = [], ""
     for top, below in zip_longest(upper, lower, fillvalue=""):
-        above = top or (above if below else "")
-        both = f"{above} {below}".strip()
+        above = top or above
+        both = f"{above} {below}".strip() if top or below else ""
         # A group such as "Technical data" would only hide the heading beneath it.
         hidden = read_heading(below).meaning and not read_heading(both).meaning
         joined.append(below if hidden and read_heading(above).meaning != "ground" else both)
