@@ -31,6 +31,7 @@ _LOOKS = {
 # Beyond this many vertices, each outline is thinned for the screen. Exports are not.
 _MOST_VERTICES = 400_000
 _FEWEST_PER_RING = 24
+_FEW_CONTOURS = 4
 
 
 def station_sheets(contents: Contents) -> list[Sheet]:
@@ -157,6 +158,19 @@ def result_sheets(result: Result) -> list[Sheet]:
             for layer, colour in zip(layers, colours, strict=True)
         ),
     ]
+
+
+def highlight_sheets(result: Result, station: str) -> list[Sheet]:
+    """Return one station's contours in bold, where the result has many stations' to tell apart."""
+    sheets = []
+    for layer in result.layers:
+        if layer.kind == "contour" and len(layer.features) > _FEW_CONTOURS:
+            own = [f.geometry for f in layer.features if f.properties.get("station") == station]
+            id = f"{result.id}/{layer.key}"
+            style = {"id": f"{id} in bold", "switch": id, "visible": layer.visible, "z": 96}
+            if own:
+                sheets.append(Sheet(pack(own, colours=palette.INK), style | {"weight": 2.5}))
+    return sheets
 
 
 def _layer(

@@ -23,13 +23,14 @@ _MERCATOR_LIMIT_DEG = 85.05
 class Sheet:
     """A layer's bytes, and how to draw them.
 
-    The keys of `style` are: id, z (the stacking order), name or title, keys, ramp, line and
-    result (for the legend), visible, stale, fill (opacity), outline (one colour for all), weight,
-    dashed, symbol, radius, labelled, kind (a click selects the item of this kind that the label
-    names), frames (the slider's labels), places, base, min_zoom, max_zoom, and for an image its
-    bounds (south, west, north, east).
+    A sheet with an `extent` is kept in view when the map is fitted. The keys of `style` are:
 
-    A sheet with an `extent` is kept in view when the map is fitted.
+    - id, z (the stacking order), min_zoom, max_zoom, base (it gives way to a street map);
+    - for the legend: name (also gives tooltips) or title, keys, ramp, line, result, visible, and
+      switch (the id of the sheet whose switch it follows);
+    - for drawing: fill (opacity), outline (one colour for all), weight, dashed, stale, symbol,
+      radius, labelled, places, and for an image its bounds (south, west, north, east);
+    - kind (a click selects the item that the label names) and frames (the slider's labels).
     """
 
     data: bytes

@@ -71,6 +71,8 @@ def _sheets(bench: Workbench, shown: Shown) -> list[Sheet]:
     if result := shown.result:
         drawn = bench.memo("result", (result,), lambda: layers.result_sheets(result))
         sheets += [sheet.restyled(stale=shown.stale) for sheet in drawn]
+        if bench.selected and bench.selected[0] in placing.STATIONS and not shown.stale:
+            sheets += layers.highlight_sheets(result, bench.selected[1].id)
         if result.rasters:
             sheets += basemap.outlines()
     if path := shown.path:

@@ -25,7 +25,7 @@ def show(bench: Workbench) -> None:
     kinds = [*STATION_KINDS, "zone"]
     st.session_state.setdefault("table-kind", max(kinds, key=lambda each: len(items[each])))
     # Other rows or columns would start a new table, and lose the cells changed in this one.
-    held = any(st.session_state.get(st.session_state.get("table-key", ""), {}).values())
+    held = any(st.session_state.get(st.session_state.get("table-key", "none"), {}).values())
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = st.selectbox(
             "Kind", kinds, format_func=kind_title, key="table-kind", width=190, disabled=held

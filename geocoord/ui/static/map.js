@@ -120,7 +120,7 @@
     map.fitBounds(bounds, { ...roomy, maxZoom: state.view.zoom, animate: false });
   }
 
-  const isOn = (spec) => switches.get(spec.id) ?? spec.visible ?? true;
+  const isOn = (spec) => switches.get(spec.switch ?? spec.id) ?? spec.visible ?? true;
 
   function showSheets() {
     if (viewed === null) return;

@@ -87,10 +87,19 @@ window.geocoord = window.geocoord || {};
     context.setTransform(ratio, 0, 0, ratio, canvas.width / 2, canvas.height / 2);
     for (const [x, y] of SYMBOLS[symbol]) context.lineTo(x * radius, y * radius);
     context.closePath();
-    Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: radius / 2.5 });
+    Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: radius / (radius < 3 ? 5 : 2.5) });
     context.stroke();
     context.fill();
     return canvas;
+  }
+
+  // Drawing solid and then fading the whole makes a thousand overlaps no darker than one.
+  function fade(context, opacity, size) {
+    if (opacity === 1) return;
+    context.globalCompositeOperation = "destination-in";
+    context.fillStyle = `rgba(0, 0, 0, ${opacity})`;
+    context.fillRect(0, 0, size.x, size.y);
+    context.globalCompositeOperation = "source-over";
   }
 
   function write(context, text, x, y) {
@@ -215,8 +224,15 @@ window.geocoord = window.geocoord || {};
       if (this.spec.bounds) return this._drawRaster(context, views);
       const paths = views.flatMap((view) => Array.from(this._paths(view), (p) => [p, view]));
       if (this.spec.places) return this._drawPlaces(context, paths, size);
-      this._drawFills(context, paths.filter(([p]) => this.data.type[p] === POLYGON), size);
-      this._drawOutlines(context, paths.filter(([p]) => this.data.type[p] !== POINT));
+      // Hundreds of overlapping outlines are drawn thin and faint, or they would hide the map.
+      const polygons = paths.filter(([p]) => this.data.type[p] === POLYGON);
+      const crowded = polygons.length > 300 && !this.spec.outline, faint = crowded ? 0.35 : 1;
+      if (this.spec.fill && polygons.length) {
+        this._drawFills(context, polygons);
+        fade(context, Math.min(this.spec.fill / faint, 1), size);
+      }
+      this._drawOutlines(context, paths.filter(([p]) => this.data.type[p] !== POINT), crowded);
+      fade(context, faint, size);
       this._drawPoints(context, paths.filter(([p]) => this.data.type[p] === POINT));
     },
 
@@ -241,9 +257,7 @@ window.geocoord = window.geocoord || {};
       }
     },
 
-    // Fill solid, then fade the whole, so that a thousand overlaps are no darker than one.
-    _drawFills(context, paths, size) {
-      if (!this.spec.fill || !paths.length) return;
+    _drawFills(context, paths) {
       const { feature } = this.data;
       context.beginPath();
       paths.forEach(([p, view], n) => {
@@ -253,15 +267,10 @@ window.geocoord = window.geocoord || {};
         context.fill("evenodd");
         context.beginPath();
       });
-      context.globalCompositeOperation = "destination-in";
-      context.fillStyle = `rgba(0, 0, 0, ${this.spec.fill})`;
-      context.fillRect(0, 0, size.x, size.y);
-      context.globalCompositeOperation = "source-over";
     },
 
-    _drawOutlines(context, paths) {
+    _drawOutlines(context, paths, crowded) {
       if (this.spec.weight === 0) return;
-      const crowded = paths.length > 500 && !this.spec.outline;
       context.lineWidth = crowded ? 0.6 : this.spec.weight ?? 2;
       context.setLineDash(this.spec.dashed && !crowded ? [7, 5] : []);
       for (const [p, view] of paths) {
