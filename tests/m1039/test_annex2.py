@@ -74,6 +74,22 @@ def test_convolution_agrees_with_drawn_carriers():
     assert ours[3] - strongest_alone > 20 * standard_error[3]
 
 
+def test_two_carriers_of_two_levels_add_as_counted_on_paper():
+    found = annex2.distribution(
+        pfd_dbw_m2=[-135.95, -129.95],
+        share=[3, 1],
+        threshold_dbw_m2=-130,
+        transmitters=2,
+        channels=1,
+        spacing_khz=2.5,
+        rejection=[(0, 0)],
+    )
+    # The sums are -132.94, -128.98 and -126.94, with chances of 9, 6 and 1 in 16.
+    levels = [-133.2, -132.7, -129.2, -128.7, -127.2, -126.7]
+    exceeded = np.interp(levels, found.level_dbw_m2, found.exceeded[1])
+    np.testing.assert_allclose(16 * exceeded, [16, 7, 7, 1, 1, 0], atol=1e-9)
+
+
 @given(st.lists(st.floats(-190, -90), min_size=1, max_size=8), st.integers(1, 50))
 def test_more_carriers_never_exceed_less(levels, channels):
     found = annex2.distribution(

@@ -10,9 +10,10 @@ import geocoord
 from geocoord.analyses import maps
 from geocoord.analyses.medium import Medium, Terminals, zones
 from geocoord.analyses.paths import Paths, Site
-from geocoord.core.propagation import p452
+from geocoord.core.propagation import p452, p1546
 from geocoord.geo import geodesy, radials
 from geocoord.geo.terrain import Terrain
+from geocoord.study import curves
 from geocoord.study.antenna import Antenna
 from geocoord.study.propagation import Propagation
 
@@ -115,6 +116,52 @@ def test_a_short_path_is_free_space_and_the_budget_adds_up(make_study):
     assert (sum(terms), limit - total) == pytest.approx((total, margin), abs=0.01)
     assert result.verdict.status == "fail"
     assert "in sight" in result.table("mechanisms").note
+
+
+@pytest.mark.parametrize(("carrier_khz", "in_band_db"), [(4, 0), (32, -6.02)])
+def test_each_term_of_a_base_stations_budget(make_study, carrier_khz, in_band_db):
+    station = INLAND | {"frequency_mhz": 2000, "height_m": 30, "channel_khz": 12.5}
+    keys = {"long_term_percent": 50, "transmitters": 10, "base_noise_temperature_k": 1000}
+    mes = {"eirp_dbw": 0, "height_m": 30, "bandwidth_khz": carrier_khz}
+    result = probe(make_study(keys, mes, base_station=[station]), INLAND, 0, 1.0)
+    # 10 MES, 6 dBi, 2 dB and 98.43 dB, against 1000 K in 8 kHz (-159.57 dBW).
+    assert result.figure("level").value == pytest.approx(
+        10 + in_band_db + 6 - 2 - 98.43 + 159.57, abs=0.02
+    )
+
+
+def loss_to(make_study, propagation, azimuth_deg, km):
+    keys = {"method": "m1039.pfd", "time_percent": 10, "propagation": propagation}
+    study = make_study(keys, {"height_m": 4}, base_station=[COAST | {"lon_deg": -3}])
+    return probe(study, COAST | {"lon_deg": -3}, azimuth_deg, km).figure("loss_db").value
+
+
+@pytest.mark.parametrize(
+    "keys", [{}, {"delta_n": 70}, {"n0": 380}, {"polarization": "horizontal"}], ids=str
+)
+@pytest.mark.parametrize("km", [40, 300])
+def test_each_setting_reaches_p452(make_study, keys, km):
+    at_sea = np.linspace(0, km, 20_000), 0, 0, p452.SEA
+    inputs = {"polarization": "vertical", "mid_lat_deg": 44.5} | keys
+    direct = p452.basic_loss_db(*at_sea, 150, 10, 4, 37.5, **inputs)
+    ours = loss_to(make_study, {"model": "p452", **keys}, 270, km)
+    assert ours == pytest.approx(direct, abs=0.01)
+
+
+def test_each_setting_reaches_p1546(make_study, curves_loaded):
+    def direct(**inputs):
+        path = {"time_percent": 10, "base_height_m": 37.5, "mobile_height_m": 4}
+        field = p1546.field_dbuvm(curves.kept(), frequency_mhz=150, **path, **inputs)
+        return p1546.loss_from_field_db(field_dbuvm=field, frequency_mhz=150)
+
+    for sea in ("cold", "warm"):
+        expected = direct(distance_km=300, sea_km=300, mobile_at_sea=True, warm_sea=sea == "warm")
+        ours = loss_to(make_study, {"model": "p1546", "sea": sea}, 270, 300)
+        assert ours == pytest.approx(expected, abs=0.001)
+    town = {"surroundings": "urban", "location_percent": 10}
+    keys = {"method": "m1039.pfd", "time_percent": 10, "propagation": {"model": "p1546", **town}}
+    ours = probe(make_study(keys, {"height_m": 4}, base_station=[INLAND]), INLAND, 0, 30)
+    assert ours.figure("loss_db").value == pytest.approx(direct(distance_km=30, **town), abs=0.001)
 
 
 def test_the_larger_criterion_rules_and_auxiliary_contours_nest(make_study):
