@@ -48,6 +48,19 @@ def test_the_four_states_and_their_hours():
     assert_allclose(outcome.hours_with, [0, 0, hours, hours / 2, hours / 10, 0], atol=0.01)
 
 
+def test_each_probability_uses_the_deciles_on_its_own_side():
+    # The link's margin of 10 dB is the root sum square of the signal's 6 dB down and the noise's
+    # 8 dB up. The interference is its upper decile, 5 dB, under the tolerable 9 times the noise.
+    outcome = f2119.assess(
+        signal=Level(*np.array([-100.0, 3, 6])),
+        noise=Level(*np.array([-120.0, 8, 2])),
+        interference=Level(*np.array([-120 + 10 * np.log10(9) - 5, 5, 12])),
+        required_snr_db=10,
+    )
+    assert_allclose([outcome.wanted_percent, outcome.interference_percent], [90, 10])
+    assert outcome.hours_with == pytest.approx(30 * 0.9 * 0.9)
+
+
 def test_more_interference_never_helps(rng):
     signal, noise, source = (fading(rng.uniform(-140, -80, 2000)) for _ in range(3))
     less, more = (

@@ -33,6 +33,21 @@ def test_a_dipole_half_a_wave_high_fires_at_30_degrees_and_not_upwards():
     assert antenna.gain_dbi(elevation_deg=90, azimuth_deg=0) == -30
 
 
+def test_a_dipole_over_real_ground_by_hand():
+    # Straight up, ε = 13 − 6j reflects 0.591 at 173.0°, and an eighth of a wave adds a lag of 90°.
+    antenna = pattern("dipole", frequency_mhz=MHZ, height_m=2.5)
+    expected_dbi = 2.15 + 20 * np.log10(abs(1 + 0.591 * np.exp(1j * np.radians(173.0 - 90))))
+    assert antenna.gain_dbi(elevation_deg=90, azimuth_deg=0) == pytest.approx(
+        expected_dbi, abs=0.03
+    )
+
+
+def test_two_monopoles_on_the_ground_have_the_gain_of_two_dipoles_in_free_space():
+    # One sends with 5.16 dBi, and the other has half a dipole's aperture: 5.16 − 0.86 dB.
+    gain_dbi = pattern("monopole", frequency_mhz=MHZ).ground_wave_gain_dbi(azimuth_deg=70)
+    assert 2 * gain_dbi == pytest.approx(5.16 - 0.86, abs=0.02)
+
+
 def test_the_rhombic_follows_its_closed_form():
     # Bruce, Beck and Lowry's vertical pattern along the axis, over perfect ground.
     antenna = pattern("rhombic", frequency_mhz=MHZ, ground=METAL)

@@ -8,7 +8,7 @@ from geocoord.core.m1039.case import Case
 from geocoord.core.m1039.crowds import EARTH_RADIUS_KM, Clusters, displace, to_vectors, uniform_beam
 from geocoord.core.m1039.interference import PIECE_TRIALS, simulate
 from geocoord.core.m1039.masks import TableMask
-from geocoord.core.m1039.trials import Sites
+from geocoord.core.m1039.trials import Sites, _steer_places
 
 # From the Lévy law of the interference from an even, unbounded population (docs/validation.md),
 # with the noise of eq. (44). Columns: random and interstitial, by area and then by radius.
@@ -116,6 +116,20 @@ def test_fast_and_literal_estimators_agree_on_a_clustered_population(case):
     # Levels that 1000 plain trials fall below are known to about 3 %, and the fast ones likewise.
     common = literal.cni_below * literal.trials > 1000
     np.testing.assert_allclose(fast.cni_below[common], literal.cni_below[common], rtol=0.12)
+
+
+def test_the_weights_of_steered_places_give_back_the_true_areas():
+    # The reach is 10 km, so these rings lie deep inside it, across its edge and far beyond.
+    count, edges_km = 200_000, np.array([0.01, 1, 8, 15, 60])
+    model = Case().model(uniform_beam(12e6))
+    receivers = np.tile(to_vectors(0, 0), (count, 1))
+
+    distance2, weight = _steer_places(
+        model, receivers, np.full(count, 1e4), np.random.default_rng(0)
+    )
+
+    share = np.histogram(distance2, edges_km**2, weights=weight)[0] / count
+    np.testing.assert_allclose(share, np.pi * np.diff(edges_km**2) / 12e6, rtol=0.05)
 
 
 def test_plain_trials_take_over_where_interference_is_the_rule():
