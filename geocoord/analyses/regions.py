@@ -24,7 +24,8 @@ def borders(scene: Scene) -> Borders:
     own = scene.borders_file()
     if own is None:
         return Borders.bundled()
-    rows = [row for row in scene.features(own.file) if row[0].geom_type in _POLYGONS]
+    features = scene.features(own.file, own.layer, own.crs)
+    rows = [row for row in features if row[0].geom_type in _POLYGONS]
     if not rows:
         raise InputError(f"borders: '{own.file}' has no polygons: choose a file that has")
 
@@ -60,7 +61,7 @@ def zone_shape(scene: Scene, zone: Zone) -> BaseGeometry:
         elif zone.polygon:
             shape = shapes.polygon(zone.polygon, zone.holes)
         else:
-            parts = (shape for shape, _ in scene.features(zone.file or ""))
+            parts = (shape for shape, _ in scene.features(zone.file or "", zone.layer, zone.crs))
             shape = shapes.union(shapes.normalise(p) for p in parts if p.geom_type in _POLYGONS)
     except ValueError as error:
         raise InputError(f"zone '{zone.id}': {error}") from None

@@ -51,7 +51,7 @@ class Contents:
     warnings: Sequence[str]
     left_out: Sequence[LeftOut]
     read_text: Callable[[Path], str]
-    read_features: Callable[[Path], Features]
+    read_features: Callable[..., Features]
 
 
 def stamp(path: Path) -> tuple[Any, ...]:
@@ -117,9 +117,9 @@ class Scene:
         """Return the text of a file that the study names, whatever its encoding."""
         return self._contents.read_text(self.file(name))
 
-    def features(self, name: str) -> Features:
+    def features(self, name: str, layer: str | None = None, crs: str | None = None) -> Features:
         """Return each geometry of a GIS file that the study names, with its properties."""
-        return self._contents.read_features(self.file(name))
+        return self._contents.read_features(self.file(name), layer=layer, crs=crs)
 
     def terrain_files(self) -> list[Path]:
         """Return the study's terrain files and folders."""

@@ -125,7 +125,8 @@ def spread_of(scene: Scene, population: MesPopulation) -> Spread:
 def _weights(scene: Scene, population: MesPopulation) -> Population:
     if population.file is None:
         return Population.bundled()
-    features, column = scene.features(population.file), population.weight_field
+    features = scene.features(population.file, population.layer, population.crs)
+    column = population.weight_field
     weights = []
     for number, (_, properties) in enumerate(features, 1):
         where = f"feature {number} of '{population.file}'"

@@ -1,10 +1,11 @@
 """Read a study file and the files that it names."""
 
-from functools import lru_cache
+from functools import lru_cache, reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from geocoord.analyses.scene import Contents, Features, LeftOut, stamp
+from geocoord.io.readers.layer import ChoiceNeeded
 from geocoord.io.readers.text import read_text
 from geocoord.study import files
 from geocoord.study.errors import InputError, Problem
@@ -86,9 +87,22 @@ def _guesses(study: Study) -> list[str]:
     for place, notes, name in pointers(study):
         if ".geojson" in notes.file and (place[0], len(place)) != ("station_table", 3):
             path = study.path_of(name)
-            warnings += _read_features(path, _stamp(path))[1]
-    # These files have no options in a study, so the cure is to save them differently.
+            owner = reduce(_member, place[:-1], study)
+            layer, crs = (getattr(owner, key, None) for key in ("layer", "crs"))
+            try:
+                warnings += _read_features(path, layer, crs, _stamp(path))[1]
+            except ChoiceNeeded as error:
+                fault = str(error)
+                if not hasattr(owner, error.option):
+                    fault += " That option is not offered here: use a zone, or change the file."
+                problem = Problem(place, fault, place_of(place, study.to_data()))
+                raise InputError.listing([problem], study.origin.file_name) from None
+    # These files have no encoding key in a study, so the cure is to save them differently.
     return [text.replace("set the encoding option", "save it as UTF-8") for text in warnings]
+
+
+def _member(owner: Any, key: str | int) -> Any:
+    return owner[key] if isinstance(key, int) else getattr(owner, key)
 
 
 def _stamp(path: Path) -> tuple[Any, ...]:
@@ -113,20 +127,15 @@ def _read_table(path: Path, options: str, area: Any, _version: object) -> "Stati
     return read_table(path, StationTable.model_validate_json(options), area)
 
 
-def _features(path: Path) -> Features:
-    return _read_features(path, _stamp(path))[0]
+def _features(path: Path, layer: str | None, crs: str | None) -> Features:
+    return _read_features(path, layer, crs, _stamp(path))[0]
 
 
 @lru_cache(maxsize=256)
-def _read_features(path: Path, _version: object) -> tuple[Features, list[str]]:
+def _read_features(
+    path: Path, layer: str | None, crs: str | None, _version: object
+) -> tuple[Features, list[str]]:
     from geocoord.io.readers.features import read_features
-    from geocoord.io.readers.layer import ChoiceNeeded
 
     warnings: list[str] = []
-    try:
-        return read_features(path, warnings=warnings), warnings
-    except ChoiceNeeded as error:
-        raise InputError(
-            f"{error} Only station tables and the app's import have that option, so for a study, "
-            "save the layer alone as GeoJSON."
-        ) from None
+    return read_features(path, layer=layer, crs=crs, warnings=warnings), warnings

@@ -1,7 +1,7 @@
 """Zones, and the other ways to name a part of the Earth."""
 
 from datetime import datetime
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -12,6 +12,17 @@ GIS_SUFFIXES = (".geojson", ".json", ".kml", ".kmz", ".gpkg", ".zip")
 # A map that was panned round the globe gives longitudes beyond 180°.
 _Vertex = tuple[Annotated[float, Field(ge=-540, le=540)], Annotated[float, Field(ge=-90, le=90)]]
 _Ring = Annotated[tuple[_Vertex, ...], Field(min_length=3)]
+
+
+def file_layer() -> Any:
+    """Declare the layer of a GIS file."""
+    return setting(None, "Layer", "Which to read, where the file holds several.", advanced=True)
+
+
+def file_crs() -> Any:
+    """Declare the reference system of a GIS file."""
+    text = "An EPSG code, in place of the one that the file declares."
+    return setting(None, "Reference system", text, advanced=True)
 
 
 class Circle(Model):
@@ -53,12 +64,16 @@ class Zone(Item):
     file: str | None = setting(
         None, "File", "A GIS file; its polygons together make the zone.", file=GIS_SUFFIXES
     )
+    layer: str | None = file_layer()
+    crs: str | None = file_crs()
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
         self.exactly_one("circle", "rectangle", "polygon", "file")
         if self.holes and not self.polygon:
             raise ValueError("holes need a polygon")
+        if (self.layer or self.crs) and not self.file:
+            raise ValueError("layer and crs need a file")
         return self
 
 
@@ -111,3 +126,5 @@ class BordersFile(Model):
     name_field: str | None = setting(
         None, "Name column", "The column with each country's name; the code when empty."
     )
+    layer: str | None = file_layer()
+    crs: str | None = file_crs()

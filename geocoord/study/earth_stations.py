@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from geocoord.study.areas import GIS_SUFFIXES, Area
+from geocoord.study.areas import GIS_SUFFIXES, Area, file_crs, file_layer
 from geocoord.study.fields import Item, Station, latitude, longitude, setting
 from geocoord.study.land_mobile import height
 
@@ -43,6 +43,8 @@ class MesPopulation(Item):
         file=(*GIS_SUFFIXES, ".csv"),
         advanced=True,
     )
+    layer: str | None = file_layer()
+    crs: str | None = file_crs()
     weight_field: str | None = setting(
         None, "Weight column", "When empty, each feature counts alike.", advanced=True
     )
@@ -65,6 +67,8 @@ class MesPopulation(Item):
     def _spread_is_defined(self) -> Self:
         if (self.distribution == "file") != (self.file is not None):
             raise ValueError("distribution = 'file' and a weights file go together: give both")
+        if (self.layer or self.crs) and not self.file:
+            raise ValueError("layer and crs need a weights file")
         if self.distribution == "population" and self.area is None:
             raise ValueError("distribution = 'population' needs an area: give one")
         return self

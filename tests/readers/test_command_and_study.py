@@ -129,3 +129,34 @@ def test_a_study_saved_another_way(tmp_path, encoding, line_end):
     assert ["save it as UTF-8" in text for text in contents.warnings] == [True] * (
         encoding == "cp1252"
     )
+
+
+def test_zones_borders_and_weights_name_their_layer_and_system(tmp_path, zipped):
+    import shapely
+
+    from geocoord.analyses import regions, sources
+    from geocoord.analyses.scene import Scene
+
+    def layer(shape):
+        about = {"type": "Feature", "properties": {"ISO_A3": "AAA"}}
+        return json.dumps(about | {"geometry": shapely.geometry.mapping(shape)})
+
+    zurich = shapely.Point(2683304, 1247926)
+    members = {"city": zurich.buffer(1000), "land": shapely.box(8, 47, 9, 48), "people": zurich}
+    (tmp_path / "a.zip").write_bytes(zipped({f"{n}.geojson": layer(s) for n, s in members.items()}))
+    text = """borders = { file = "a.zip", layer = "land" }
+    zone = [{ id = "z", file = "a.zip", layer = "city", crs = "EPSG:2056" }]
+    [[mes_population]]
+    id = "m"
+    distribution = "file"
+    file = "a.zip"
+    layer = "people"
+    crs = "EPSG:2056"
+    """
+    scene = Scene(contents_of(tmp_path, text))
+    [zone] = regions.zones(scene).features
+    assert zone.properties["country_areas_km2"] == {"AAA": pytest.approx(3.14, abs=0.01)}
+    people = sources.spread_of(scene, scene.item("mes_population", "m")).people
+    assert people.lat_deg.tolist() == [pytest.approx(47.3769, abs=1e-4)]
+    with pytest.raises(geocoord.InputError, match=r"zone 'z'.*one of: city"):
+        contents_of(tmp_path, text.replace('layer = "city",', ""))
