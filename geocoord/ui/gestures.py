@@ -99,7 +99,11 @@ def search(bench: Workbench, text: str) -> list[Match]:
         lat, lon = parse_position(text)
         matches.append(Match(f"{lat:.5f}, {lon:.5f}", (lat, lon)))
     places = population.search(text, limit=6)
-    return matches + [Match(f"{p.name}, {p.country}", (p.lat_deg, p.lon_deg)) for p in places]
+    names = [f"{place.name}, {place.country}" for place in places]
+    for name, place in zip(names, places, strict=True):
+        which = f" ({place.lat_deg:.1f}, {place.lon_deg:.1f})" if names.count(name) > 1 else ""
+        matches.append(Match(name + which, (place.lat_deg, place.lon_deg)))
+    return matches
 
 
 def go(bench: Workbench, match: Match) -> None:

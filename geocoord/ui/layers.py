@@ -43,7 +43,9 @@ def station_sheets(contents: Contents) -> list[Sheet]:
         if layer.key == "fs_link":
             ends = shapely.points([(link.rx_lon_deg, link.rx_lat_deg) for link in stations])
             places = shapely.geometrycollections(np.column_stack([places, ends]))
-        tips = [f"{s.id}\n{s.name}{' · ' * bool(s.name)}{s.frequency_mhz:g} MHz" for s in stations]
+        tips = [
+            f"{s.id}\n{s.name}{' · ' * bool(s.name)}{s.frequency_mhz:.10g} MHz" for s in stations
+        ]
         sheets.append(_stations(layer.key, places, [s.id for s in stations], tips))
     return sheets
 

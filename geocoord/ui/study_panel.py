@@ -102,7 +102,7 @@ def _note(item: Any) -> str:
     return (
         item.name
         or getattr(item, "title", "")
-        or (f"{frequency_mhz:g} MHz" if frequency_mhz else "")
+        or (f"{frequency_mhz:.10g} MHz" if frequency_mhz else "")
     )
 
 

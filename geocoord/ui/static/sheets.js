@@ -300,14 +300,18 @@ window.geocoord = window.geocoord || {};
         font: `600 12px ${FONT}`, fillStyle: "#1c2733", strokeStyle: "#fffd", lineWidth: 3,
       });
       const taken = [], named = new Set();
+      const edge = this._map.containerPointToLayerPoint(this._map.getSize()).x - 120;
       for (const [p, view] of paths) {
         const text = this.data.labels[this.data.feature[p]].slice(0, 28);
         const [x, y] = this._pixel(p, view);
-        const box = L.bounds([x + 11, y - 19], [x + 13 + context.measureText(text).width, y - 3]);
+        // A label near the right edge goes on the left, where it is not cut off.
+        const width = context.measureText(text).width;
+        const left = x + this._bounds.min.x > edge ? x - 12 - width : x + 12;
+        const box = L.bounds([left - 1, y - 19], [left + width + 1, y - 3]);
         if (named.has(text + view.x) || taken.some((other) => other.overlaps(box))) continue;
         taken.push(box);
         named.add(text + view.x);
-        write(context, text, x + 12, y - 8);
+        write(context, text, left, y - 8);
       }
     },
 
