@@ -3,6 +3,7 @@
 import importlib
 import pickle
 from collections.abc import Iterator, Mapping, MutableMapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from threading import Lock
 from types import ModuleType
@@ -131,9 +132,10 @@ def run(
     cache: Cache | None = None,
 ) -> Results:
     """Run every analysis, or `only` those named, reusing what `cache` still holds."""
-    runner = _Runner(contents, work or Work(), cache)
     ids = list(contents.items["analysis"]) if only is None else only
-    return gather(contents, {id: runner.result(id) for id in ids})
+    with closing(work or Work()) as place:
+        runner = _Runner(contents, place, cache)
+        return gather(contents, {id: runner.result(id) for id in ids})
 
 
 def gather(contents: Contents, by_id: Mapping[str, Result]) -> Results:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Generator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from threading import Event
 from typing import Any
 
@@ -17,7 +17,10 @@ _Finished = Generator[tuple[int, Any], None, None]
 
 # Starting workers costs a second or two, so shorter work stays in this process.
 _WORTH_WORKERS_S = 6.0
+# Each worker holds some hundreds of MB.
+_MOST_BY_DEFAULT = 8
 _POLL_S = 0.2
+_CONNECT_S = 10
 _POOL_RESTARTS = 3
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
@@ -26,14 +29,16 @@ class Cancelled(Exception):
     """The user stopped the run."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Work:
     """Where pieces run, and who hears of their progress.
+
+    Local workers, once started, serve later pieces too, until `close`.
 
     Attributes
     ----------
     workers : int, optional
-        The number of local processes. By default, long work uses every core.
+        The number of local processes. By default, long work uses every core, up to 8.
     scheduler : str, optional
         The address of a Dask scheduler, to use in place of local processes.
     progress : callable, optional
@@ -46,6 +51,7 @@ class Work:
     scheduler: str | None = None
     progress: Progress | None = None
     cancel: Event | None = None
+    _pool: Any = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.workers is not None and self.workers < 1:
@@ -68,20 +74,28 @@ class Work:
                 yield number, value
                 self.report(label, len(pieces) - len(pending), len(pieces))
 
+    def close(self, *, abandon: bool = False) -> None:
+        """Let the local workers go; with `abandon`, end them in the middle of their pieces."""
+        if self._pool is not None:
+            self._pool.shutdown(wait=abandon, kill_workers=abandon)
+            self._pool = None
+
     def _check(self) -> None:
         if self.cancel and self.cancel.is_set():
             raise Cancelled
 
     def _locally(self, function: Callable[[Any], Any], pending: _Pending) -> _Finished:
-        workers = self.workers or _cores()
-        worth_it = self.workers is not None
+        workers = self.workers or min(_cores(), _MOST_BY_DEFAULT)
+        worth_it = self.workers is not None or self._pool is not None
+        warm = False  # the first piece also pays for loading, so its time says little
         while pending and not (worth_it and workers > 1 and len(pending) > 1):
             number = next(iter(pending))
             started = time.perf_counter()
             value = function(pending[number])
             spent = time.perf_counter() - started
             yield number, value
-            worth_it = worth_it or spent * len(pending) > _WORTH_WORKERS_S
+            worth_it = worth_it or (warm and spent * len(pending) > _WORTH_WORKERS_S)
+            warm = True
         for _ in range(_POOL_RESTARTS + 1):
             if not pending:
                 return
@@ -101,11 +115,12 @@ class Work:
         # Unlike multiprocessing, loky starts workers without running the caller's script again.
         import loky
 
-        pool = loky.ProcessPoolExecutor(min(workers, len(pending)), env=_ONE_THREAD)
+        self._pool = self._pool or loky.ProcessPoolExecutor(workers, env=_ONE_THREAD)
         try:
-            yield from self._collect(pool, function, pending, workers)
+            yield from self._collect(self._pool, function, pending, workers)
         finally:
-            pool.shutdown(wait=bool(pending), kill_workers=bool(pending))
+            if pending:
+                self.close(abandon=True)
 
     def _on_cluster(self, function: Callable[[Any], Any], pending: _Pending) -> _Finished:
         try:
@@ -115,7 +130,7 @@ class Work:
                 "A scheduler needs Dask: install geocoord with its 'cluster' extra."
             ) from None
         try:
-            client = distributed.Client(self.scheduler, timeout=10, set_as_default=False)
+            client = distributed.Client(self.scheduler, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"No Dask scheduler answers at '{self.scheduler}' ({error}). Start one, or "

@@ -44,7 +44,7 @@ def circle(lat_deg: float, lon_deg: float, radius_km: float) -> BaseGeometry:
 
 
 def circles(
-    lat_deg: ArrayLike, lon_deg: ArrayLike, radius_km: ArrayLike, *, vertices: int = 120
+    lat_deg: ArrayLike, lon_deg: ArrayLike, radius_km: ArrayLike, *, vertices: int = 180
 ) -> NDArray[np.object_]:
     """Return an array of geodesic circles, for a whole register at once.
 
@@ -53,7 +53,7 @@ def circles(
     lat_deg, lon_deg, radius_km
         Broadcast together. A radius of zero gives an empty polygon.
     vertices
-        An even number. Vertices lie on the circle, so 120 of them leave the area 0.05 % short.
+        An even number. Vertices lie on the circle, so 180 of them leave the area 0.02 % short.
         Circles that are large or near a pole get more.
     """
     if vertices < 8 or vertices % 2:

@@ -1,3 +1,4 @@
+import csv
 import json
 import subprocess
 import sys
@@ -89,3 +90,35 @@ def test_help_loads_nothing_heavy():
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numpy", "pydantic", "shapely", "streamlit"}
+
+
+def test_a_real_register_with_real_orbits(geocoord, shared, tmp_path):
+    (tmp_path / "melbourne.toml").write_text(
+        f"""
+        format = 1
+        station_table = [{{ file = '{shared}/real/acma_rrl/site.csv', defaults = {{ height_m = 5 }} }}]
+        constellation = [{{ id = "orbcomm", file = '{shared}/real/orbits/orbcomm.tle' }}]
+        mes_population = [{{ id = "mes", height_m = 2, area = {{ countries = ["AUS"] }} }}]
+        analysis = [
+            {{ id = "pfd", method = "m1039.pfd", interferer = "mes" }},
+            {{ id = "often", method = "m1039.exceedance", interferer = "mes" }},
+            {{ id = "passes", method = "footprint", constellation = "orbcomm", contours_from = "pfd" }},
+        ]
+        """  # noqa: E501
+    )
+    assert geocoord("run", "melbourne.toml", "--out", "out")[0] == 0
+    found = [feature["properties"] for feature in features(tmp_path / "out")]
+    contours = [each for each in found if each["kind"] == "contour"]
+    assert len(contours) == 125
+    assert {(round(c["max_distance_km"], 3), *c["countries"]) for c in contours} == {
+        (33.905, "AUS")
+    }
+    assert any(each["kind"] == "footprint" for each in found)
+    for name, column in (
+        ("often-stations", "exceedance_percent"),
+        ("passes-ratios", "peak_area_ratio"),
+    ):
+        with next((tmp_path / "out").rglob(f"{name}.csv")).open(encoding="utf-8-sig") as table:
+            values = [float(row[column]) for row in csv.DictReader(table)]
+        assert len(values) == 125
+        assert 0 < min(values) <= max(values) < 1e-3

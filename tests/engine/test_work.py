@@ -1,5 +1,6 @@
 import os
 import threading
+from contextlib import closing
 from functools import partial
 
 import pytest
@@ -9,7 +10,9 @@ from geocoord.analyses.work import Work
 
 
 def in_order(work, function, count):
-    return [value for _, value in sorted(work.finish(function, dict(enumerate(range(count))), ""))]
+    with closing(work):
+        finished = work.finish(function, dict(enumerate(range(count))), "")
+        return [value for _, value in sorted(finished)]
 
 
 def test_pieces_leave_this_process_only_when_it_pays():

@@ -45,7 +45,7 @@ def test_worked_example_distances():
 
 def test_worked_example_probabilities():
     rows = by_symbol(run(miss_rate=0.1, gateway_factor=2), "probabilities")
-    # The drawn polygon lies 0.05 % inside its circle, and the values have four digits.
+    # The drawn polygon lies 0.02 % inside its circle, and the values have four digits.
     assert rows["dbcor"]["share_inside"] == pytest.approx(1.139e-3, rel=1e-3)
     assert rows["dbcor"]["same_channel"] == pytest.approx(3.645e-4, rel=1e-3)
     assert rows["dbcor"]["probability"] == pytest.approx(0.5 * 0.1 * 2 * 3.645e-4, rel=1e-3)
