@@ -10,6 +10,7 @@ import zipfile
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pyogrio
 import pytest
 import shapely
@@ -19,8 +20,10 @@ from hypothesis import strategies as st
 import geocoord
 from geocoord import InputError
 from geocoord.analyses.result import Feature
+from geocoord.core.propagation import p1546
 from geocoord.io.export import gdal, package_zip, tables, write_package
 from geocoord.io.export.names import portable, safe
+from geocoord.study import curves
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
@@ -166,6 +169,23 @@ def test_the_packaged_study_gives_the_same_numbers_elsewhere(tmp_path, table, zo
     assert snapshot(tmp_path / "first/layers") == snapshot(tmp_path / "second/layers")
     (left_out,) = rows_of(tmp_path / "first/tables/rows_left_out.csv")
     assert "96" in left_out["reason"]
+
+
+def test_the_curves_of_p1546_are_recorded_by_their_values(results, tmp_path, monkeypatch):
+    def recorded(results):
+        write_package(results, tmp_path / "out")
+        data = json.loads((tmp_path / "out/results.json").read_bytes())
+        return data["study"]["p1546_curves_sha256"]
+
+    monkeypatch.setenv("GEOCOORD_HOME", str(tmp_path / "home"))
+    assert recorded(results) is None
+    values = np.zeros((3, 3, 3, 78, 8))
+    curves.keep(p1546.Curves(values))
+    analysis = {"id": "a", "method": "contour", "interferer": "trackers", "victims": ["=1+1"]}
+    propagation = {"model": "p1546", "range_km": 20}
+    study = results.study.replace(zone=[], analysis=[analysis | {"propagation": propagation}])
+    found = geocoord.run(study, workers=1)
+    assert recorded(found) == hashlib.sha256(values.tobytes()).hexdigest()
 
 
 def test_files_that_are_read_along_with_others_are_packaged(results, tmp_path):

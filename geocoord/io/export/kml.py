@@ -63,7 +63,8 @@ def _placemark(properties: Mapping[str, Any], shape: dict[str, Any] | None) -> s
     # A balloon is read as HTML, so the text in it is escaped once for that and once for XML.
     balloon = "<br>".join(escape(f"{n}: {v}", quote=False) for n, v in values.items())
     style = next((s for s in map(values.get, ("status", "kind")) if s in _COLOURS), "contour")
-    # GDAL fills its field "id" from the attribute, not from the data of that name.
+    # GDAL fills its field "id" from the attribute alone, so the id goes there as it is, though
+    # KML's schema wants an XML name.
     id = f' id="{_xml(values["id"])}"' if "id" in values else ""
     return (
         f"<Placemark{id}><name>{_xml(values.get('name') or values.get('id', ''))}</name>"

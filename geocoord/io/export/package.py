@@ -8,14 +8,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
+from geocoord.analyses import regions
 from geocoord.analyses.engine import Results
 from geocoord.analyses.result import Feature, Layer
+from geocoord.analyses.scene import Scene
 from geocoord.io import report
 from geocoord.io.export import gdal, strict_json, study_copy, tables
 from geocoord.io.export.folder import CHECKSUMS, Destination
 from geocoord.io.export.geojson import exported_features, is_exported, write_geojson
 from geocoord.io.export.kml import write_kml
 from geocoord.io.export.names import Names, safe
+from geocoord.io.export.sender import as_packaged
 from geocoord.io.export.study_copy import Copy
 from geocoord.io.export.summary import summary
 from geocoord.io.stations import station_layers
@@ -115,8 +118,18 @@ def contours_geojson(results: Results) -> str:
 def report_html(results: Results) -> str:
     """Return the report alone, as one HTML page."""
     copies, notes = study_copy.plan(results.contents)
-    files = [report.InputFile(f"study/{c.name}", c.size, c.sha256) for c in copies]
-    return report.render(results, station_layers(results.contents), files, notes=notes)
+    return report.render(
+        as_packaged(results),
+        regions.borders(Scene(results.contents)),
+        station_layers(results.contents),
+        _input_files("study", copies),
+        curves_sha256=study_copy.curves_sha256(results.values()),
+        notes=notes,
+    )
+
+
+def _input_files(folder: str, copies: Sequence[Copy]) -> list[report.InputFile]:
+    return [report.InputFile(f"{folder}/{c.name}", c.size, c.sha256) for c in copies]
 
 
 def _own_files(folder: Path, file_name: str, text: str) -> list[Path]:
@@ -130,7 +143,8 @@ class _Writer:
     """Writes the files of a package into an empty folder, under names that are free."""
 
     def __init__(self, results: Results, draft: Path, destination: Destination) -> None:
-        self._results = results
+        self._results = as_packaged(results)
+        self._borders = regions.borders(Scene(results.contents))
         self._draft = draft
         self._destination = destination
         self._names = Names(destination.is_free)
@@ -146,8 +160,15 @@ class _Writer:
         more = self._shapes(formats)
         data = strict_json.dumps(summary(results, copies, study_folder, self._csv), indent=True)
         (self._draft / "results.json").write_bytes(data + b"\n")
-        files = [report.InputFile(f"{study_folder}/{c.name}", c.size, c.sha256) for c in copies]
-        page = report.render(results, stations, files, csv=self._csv, notes=notes)
+        page = report.render(
+            results,
+            self._borders,
+            stations,
+            _input_files(study_folder, copies),
+            curves_sha256=study_copy.curves_sha256(results.values()),
+            csv=self._csv,
+            notes=notes,
+        )
         (self._draft / "report.html").write_bytes(page.encode(errors="replace"))
         return more
 

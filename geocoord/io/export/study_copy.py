@@ -2,10 +2,12 @@
 
 import hashlib
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
+from typing import Any
 
+from geocoord.analyses.result import Result
 from geocoord.analyses.scene import Contents
 from geocoord.io.export.folder import is_ours, sha256
 from geocoord.io.export.names import Names, portable, safe
@@ -37,33 +39,43 @@ class Copy:
             shutil.copyfile(self.source, target)
 
 
-def plan(contents: Contents) -> tuple[list[Copy], list[str]]:
-    """Return the files of the copy, the study first, and a note on each that cannot be in it.
+def places(contents: Contents) -> dict[str, str]:
+    """Return the name in the copy of each file or folder that a study or its tables name.
 
     A file under the study's folder keeps its place. Any other goes to ``inputs/`` under its own
     name, which may carry meaning, as a terrain tile's does.
     """
     study = contents.study
+    names = [*(name for _, name in study.files()), *named_by_tables(contents)]
+    kept = {name: _kept_place(study, name) for name in dict.fromkeys(names)}
+    tops = {place.split("/")[0].casefold() for place in kept.values() if place}
+    outside = Names(lambda name: name.casefold() not in tops)
+    return {
+        name: place or f"{outside.claim('inputs', '')}/{_file_name(study.path_of(name))}"
+        for name, place in kept.items()
+    }
+
+
+def plan(contents: Contents) -> tuple[list[Copy], list[str]]:
+    """Return the files of the copy, the study first, and a note on each that cannot be in it."""
+    study = contents.study
     terrain = about(Study.model_fields["terrain"]).file
     sources: dict[str, Path] = {}
-    renamed: dict[str, str] = {}
+    renamed = places(contents)
     notes = []
     named = [(name, place[0] == "terrain") for place, name in study.files()]
-    from_tables = list(dict.fromkeys(_named_by_tables(contents)))
-    tops = {(_kept_place(study, n) or "").split("/")[0].casefold() for n, _ in named}
-    outside = Names(lambda name: name.casefold() not in tops)
+    from_tables = list(dict.fromkeys(named_by_tables(contents)))
+    study, from_defaults = _with_defaults_renamed(study, {n: renamed[n] for n in from_tables})
     for name, is_terrain in dict.fromkeys([*named, *((name, False) for name in from_tables)]):
         path = study.path_of(name)
         if not path.exists():
             raise InputError(f"'{name}' is missing, so it cannot go in the package. Put it back.")
-        place = _kept_place(study, name)
-        if name in from_tables and (place is None or Path(name).is_absolute()):
+        elsewhere = _kept_place(study, name) is None or Path(name).is_absolute()
+        if elsewhere and name in from_tables and name not in from_defaults:
             notes.append(
-                f"A station table names '{name}', which the packaged study will look for at that "
-                "same path. Keep such files under the study's folder, and name them from there."
+                f"A station table names '{path.name}' by a path that the packaged study will not "
+                "find. Keep such files under the study's folder, and name them from there."
             )
-        if name not in renamed:
-            renamed[name] = place or f"{outside.claim('inputs', '')}/{_file_name(path)}"
         target = PurePosixPath(renamed[name])
         if path.is_dir():
             for member in sorted(path.iterdir()):
@@ -90,16 +102,46 @@ def plan(contents: Contents) -> tuple[list[Copy], list[str]]:
     return [_held(STUDY_FILE, text.encode()), *copies], notes
 
 
+def curves_sha256(results: Iterable[Result]) -> str | None:
+    """Return the checksum of the values of the P.1546 curves, if any of the results used them."""
+    if not any("P.1546" in each for result in results for each in result.working.recommendations):
+        return None
+    from geocoord.study import curves
+
+    return hashlib.sha256(curves.kept().field_dbuvm.astype("<f8").tobytes()).hexdigest()
+
+
 def _held(name: str, content: bytes) -> Copy:
     return Copy(name, content, len(content), hashlib.sha256(content).hexdigest())
 
 
-def _named_by_tables(contents: Contents) -> Iterator[str]:
+def named_by_tables(contents: Contents) -> Iterator[str]:
     """Yield the files that stations from tables name, such as antenna patterns."""
     for kind in dict.fromkeys(table.kind for table in contents.study.station_table):
         for id, station in contents.items[kind].items():
             if id in contents.table_of:
                 yield from (name for _, notes, name in pointers(station) if notes.file)
+
+
+def _with_defaults_renamed(study: Study, renamed: Mapping[str, str]) -> tuple[Study, set[str]]:
+    """Rename the files in station tables' defaults, which are plain data, and say which were."""
+    found = set()
+
+    def visit(key: str, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {inner: visit(inner, each) for inner, each in value.items()}
+        if key.rpartition(".")[2] == "file" and value in renamed:
+            found.add(value)
+            return renamed[value]
+        return value
+
+    tables = tuple(
+        table.model_copy(update={"defaults": visit("", table.defaults)})
+        if table.defaults
+        else table
+        for table in study.station_table
+    )
+    return study.model_copy(update={"station_table": tables}) if found else study, found
 
 
 def _kept_place(study: Study, name: str) -> str | None:

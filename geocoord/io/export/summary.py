@@ -6,7 +6,7 @@ from typing import Any
 
 from geocoord.analyses.engine import Results
 from geocoord.analyses.result import Result
-from geocoord.io.export.study_copy import Copy
+from geocoord.io.export.study_copy import Copy, curves_sha256
 from geocoord.io.wording import countries_to_consult, version
 
 # Keys may be added under the same number. Any other change raises it.
@@ -23,7 +23,12 @@ def summary(
     return {
         "format": FORMAT,
         "geocoord": version(),
-        "study": {"name": results.study.name, **study, "inputs": inputs},
+        "study": {
+            "name": results.study.name,
+            **study,
+            "inputs": inputs,
+            "p1546_curves_sha256": curves_sha256(results.values()),
+        },
         "countries": countries_to_consult(results),
         "borders_note": results.borders_note,
         "warnings": list(results.contents.warnings),

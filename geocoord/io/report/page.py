@@ -10,10 +10,9 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from geocoord.analyses import regions
 from geocoord.analyses.engine import Results
 from geocoord.analyses.result import Chart, Column, Heatmap, Layer, Result, Table, format_value
-from geocoord.analyses.scene import Scene
+from geocoord.geo.borders import Borders
 from geocoord.io import palette
 from geocoord.io.charts import chart_svg
 from geocoord.io.report import sheets
@@ -37,9 +36,11 @@ class InputFile:
 
 def render(
     results: Results,
+    borders: Borders,
     stations: Sequence[Layer],
     inputs: Sequence[InputFile],
     *,
+    curves_sha256: str | None = None,
     csv: Files | None = None,
     notes: Sequence[str] = (),
 ) -> str:
@@ -47,13 +48,15 @@ def render(
 
     Parameters
     ----------
+    curves_sha256 : str, optional
+        The checksum of the P.1546 curves, which the package does not hold.
     csv : mapping, optional
         The file of each table, by analysis id (empty for the study's own) and key.
     notes : sequence of str
         Warnings about the package.
     """
     csv = csv or {}
-    atlas = Atlas(regions.borders(Scene(results.contents)), results.zones, stations)
+    atlas = Atlas(borders, results.zones, stations)
     analyses = [
         _analysis(results, id, number, atlas, csv) for number, id in enumerate(results, start=1)
     ]
@@ -81,6 +84,7 @@ def render(
         overview=overview,
         inputs=_inputs(results, csv),
         files=inputs,
+        curves_sha256=curves_sha256,
         most=sheets.MOST_ROWS,
     )
 
