@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from geocoord.analyses import budgets, probes, regions, sources
-from geocoord.analyses.budgets import MOBILE, TITLES, Budget
+from geocoord.analyses import probes, regions, sources
+from geocoord.analyses.mobile import budgets
+from geocoord.analyses.mobile.budgets import MOBILE, TITLES, Budget
 from geocoord.analyses.paths import Paths, Reach, outlines, paths_for
 from geocoord.analyses.result import (
     Axis,

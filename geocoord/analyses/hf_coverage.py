@@ -3,8 +3,8 @@
 import numpy as np
 
 from geocoord.analyses import hf_link, regions
-from geocoord.analyses.hf_ends import End, required_snr_db
-from geocoord.analyses.hf_maps import Grid, link_settings
+from geocoord.analyses.hf.ends import End, required_snr_db
+from geocoord.analyses.hf.maps import Grid, link_settings
 from geocoord.analyses.result import Axis, Figure, Layer, Result, Verdict
 from geocoord.analyses.scene import Scene
 from geocoord.study.hf_terminal import HfTerminal

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geocoord.analyses import hf_slots
-from geocoord.analyses.hf_ends import End, in_band_db, required_snr_db
-from geocoord.analyses.hf_paths import Paths
-from geocoord.analyses.hf_slots import MONTH_NAMES, number
+from geocoord.analyses.hf import slots
+from geocoord.analyses.hf.ends import End, in_band_db, required_snr_db
+from geocoord.analyses.hf.paths import Paths
+from geocoord.analyses.hf.slots import MONTH_NAMES, number
 from geocoord.analyses.result import (
     Axis,
     Chart,
@@ -95,11 +95,11 @@ def run(settings: HfGeneric, scene: Scene) -> Result:
 
     working, degraded = int((slot >= Slot.CLEAR).sum()), int((slot == Slot.DEGRADED).sum())
     cases = _case_table(axes, slot, without_h, with_h)
-    criterion = hf_slots.criterion(settings, required_snr_db(transmitter, settings.wave))
+    criterion = slots.criterion(settings, required_snr_db(transmitter, settings.wave))
     if not working:
-        verdict = Verdict("info", hf_slots.never_works((slot == Slot.TOO_WEAK).any()), criterion)
+        verdict = Verdict("info", slots.never_works((slot == Slot.TOO_WEAK).any()), criterion)
     elif not in_band:
-        verdict = Verdict("info", hf_slots.NOT_IN_BAND, criterion)
+        verdict = Verdict("info", slots.NOT_IN_BAND, criterion)
     elif degraded:
         harmed = sum(1 for case in cases.records() if case["degraded_slots"])
         text = (
@@ -112,9 +112,9 @@ def run(settings: HfGeneric, scene: Scene) -> Result:
     return Result(
         verdict,
         paths.working(
-            hf_slots.EQUATIONS,
+            slots.EQUATIONS,
             [
-                *hf_slots.ASSUMPTIONS[:2],
+                *slots.ASSUMPTIONS[:2],
                 "[ours] The link's antennas face each other and the interferer's faces the victim, "
                 "whatever the terminals' azimuths. All are on the air at every hour.",
             ],
@@ -196,8 +196,8 @@ def _case_table(
         (*case, working, degraded, _percent(before), _percent(after))
         for case, working, degraded, before, after in sorted(totals, key=lambda t: t[4] - t[3])
     ]
-    slots = math.prod(len(axes[axis]) for axis in _TIME)
-    note = f"Each case has {slots} slots: its sunspot numbers, months and hours."
+    count = math.prod(len(axes[axis]) for axis in _TIME)
+    note = f"Each case has {count} slots: its sunspot numbers, months and hours."
     return Table("cases", "Every case, the greatest loss first", columns, rows, note)
 
 

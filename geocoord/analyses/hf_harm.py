@@ -4,9 +4,10 @@ from functools import reduce
 
 import numpy as np
 
-from geocoord.analyses import hf_link, hf_slots, regions
-from geocoord.analyses.hf_ends import End, Floats, Link
-from geocoord.analyses.hf_maps import Grid, link_settings
+from geocoord.analyses import hf_link, regions, sources
+from geocoord.analyses.hf import slots
+from geocoord.analyses.hf.ends import End, Floats, Link
+from geocoord.analyses.hf.maps import Grid, link_settings
 from geocoord.analyses.result import Axis, Feature, Figure, Layer, Result, Verdict
 from geocoord.analyses.scene import Scene
 from geocoord.core import f2119
@@ -93,11 +94,11 @@ def run(settings: HfHarm, scene: Scene) -> Result:
     countries = regions.reached(borders, harmed)
 
     size = grid.size(area_km2)
-    criterion = hf_slots.criterion(settings, link.required_snr_db)
+    criterion = slots.criterion(settings, link.required_snr_db)
     if not works:
-        verdict = Verdict("info", hf_slots.never_works(bool(np.any(link.usable))), criterion)
+        verdict = Verdict("info", slots.never_works(bool(np.any(link.usable))), criterion)
     elif not interferers:
-        verdict = Verdict("info", hf_slots.NOT_IN_BAND, criterion)
+        verdict = Verdict("info", slots.NOT_IN_BAND, criterion)
     elif not harmed:
         verdict = Verdict("pass", f"No harm anywhere on the map at {grid.when()}.", criterion)
     elif moves_receiver:
@@ -122,8 +123,8 @@ def run(settings: HfHarm, scene: Scene) -> Result:
     return Result(
         verdict,
         paths.working(
-            hf_slots.EQUATIONS[:2],
-            [f"[ours] {moved}.", hf_slots.ASSUMPTIONS[-1], grid.assumption()],
+            slots.EQUATIONS[:2],
+            [f"[ours] {moved}.", slots.ASSUMPTIONS[-1], grid.assumption()],
         ),
         figures=[
             *figures,
@@ -136,7 +137,10 @@ def run(settings: HfHarm, scene: Scene) -> Result:
         charts=grid.charts(table),
         layers=layers,
         rasters=[raster],
-        warnings=paths.warnings,
+        warnings=[
+            *paths.warnings,
+            *sources.merge_warnings(regions.home_warnings(borders, [grid.centre])),
+        ],
         countries=regions.to_consult(borders, harmed, [grid.centre]),
     )
 

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from geocoord.analyses import hf_slots
-from geocoord.analyses.hf_ends import End, Interference, Link, in_band_db
-from geocoord.analyses.hf_paths import Paths
-from geocoord.analyses.hf_slots import MONTH_NAMES, number
+from geocoord.analyses.hf import slots
+from geocoord.analyses.hf.ends import End, Interference, Link, in_band_db
+from geocoord.analyses.hf.paths import Paths
+from geocoord.analyses.hf.slots import MONTH_NAMES, number
 from geocoord.analyses.result import (
     Axis,
     Chart,
@@ -79,7 +79,7 @@ def study_link(
     mean = f"Mean over the months and sunspot numbers, out of {30 * len(settings.hours_utc)} h."
     return Result(
         verdict,
-        paths.working(hf_slots.EQUATIONS, hf_slots.ASSUMPTIONS),
+        paths.working(slots.EQUATIONS, slots.ASSUMPTIONS),
         figures=[
             Figure(
                 "hours_without", "Without interference", without_h.mean(), "h/month", mean, True
@@ -133,17 +133,17 @@ def _verdict(
     with_h: float,
     interferers: int,
 ) -> Verdict:
-    criterion = hf_slots.criterion(settings, link.required_snr_db)
+    criterion = slots.criterion(settings, link.required_snr_db)
     degraded, working = counts[Slot.DEGRADED], counts[Slot.CLEAR] + counts[Slot.DEGRADED]
     hours = f"The link's {without_h:.1f} hours a month fall to {with_h:.1f}."
     if not working:
-        return Verdict("info", hf_slots.never_works(counts[Slot.TOO_WEAK] > 0), criterion)
+        return Verdict("info", slots.never_works(counts[Slot.TOO_WEAK] > 0), criterion)
     if degraded:
         text = f"Interference degrades {degraded} of the {working} slots in which the link works."
         return Verdict("fail", f"{text} {hours}", criterion)
     if not interferers:
         text = f"The link works in {working} slots, for {without_h:.1f} hours a month."
-        return Verdict("info", f"{text} {hf_slots.NOT_IN_BAND}", criterion)
+        return Verdict("info", f"{text} {slots.NOT_IN_BAND}", criterion)
     text = f"None of the {working} slots in which the link works is degraded."
     return Verdict("pass", f"{text} {hours}" if without_h - with_h >= 0.05 else text, criterion)
 
@@ -158,7 +158,7 @@ def _slot_chart(settings: HfLink, outcome: Assessment, index: int) -> Heatmap:
         settings.hours_utc,
         [MONTH_NAMES[month][:3] for month in settings.months],
         outcome.slot[index],
-        categories=hf_slots.CATEGORIES,
+        categories=slots.CATEGORIES,
     )
 
 
@@ -318,7 +318,7 @@ def _slot_table(settings: HfLink, link: Link, total: f2119.Level, outcome: Asses
             settings.ssn[at[0]],
             settings.months[at[1]],
             settings.hours_utc[at[2]],
-            hf_slots.CATEGORIES[outcome.slot[at]][0],
+            slots.CATEGORIES[outcome.slot[at]][0],
             str(modes[at]),
             *map(number, numbers[at]),
         )
@@ -345,9 +345,9 @@ def _layers(
     degraded = {row["interferer"]: row["degraded_slots"] for row in culprits.records()}
     wanted, unwanted = path(transmitter, receiver), []
     for each in interferers:
-        slots = degraded[each.id]
+        count = degraded[each.id]
         unwanted.append(
-            path(each, receiver, "fail" if slots else "pass", f": {slots} slots degraded")
+            path(each, receiver, "fail" if count else "pass", f": {count} slots degraded")
         )
     layers = [
         Layer("wanted", "Wanted path", "line", [wanted]),

@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from geocoord.analyses import m1039_shared, sources
+from geocoord.analyses import sources
+from geocoord.analyses.mobile import simulations
 from geocoord.analyses.result import (
     Axis,
     Chart,
@@ -79,7 +80,7 @@ def run(settings: Capacity, scene: Scene) -> Result:
     found = fill(
         uplink,
         at_least_active=(settings.station_count or 0) * load,
-        mapper=m1039_shared.mapper(scene, "Time steps"),
+        mapper=simulations.mapper(scene, "Time steps"),
     )
     largest = found.largest_population(required=settings.required_channels, load_erlang=load)
     limit = found.most_stations(load) if largest is None else largest
@@ -94,7 +95,7 @@ def run(settings: Capacity, scene: Scene) -> Result:
     clear = found.draw_clear(stations=shown, load_erlang=load, rng=rng)
     error = found.population_error(stations=largest, load_erlang=load) if largest else np.nan
 
-    tables = [m1039_shared.mask_table("Land mobile mask", uplink.mask, settings.lms_mask)]
+    tables = [simulations.mask_table("Land mobile mask", uplink.mask, settings.lms_mask)]
     tables.insert(0, _by_satellite(fleet, found, clear, shown))
     if settings.all_plans:
         tables.insert(
@@ -102,11 +103,11 @@ def run(settings: Capacity, scene: Scene) -> Result:
         )
     layers = _layers(settings, fleet, seconds, positions_km, found, clear)
     if shape is not None:
-        layers.insert(0, m1039_shared.area_layer("Land mobile area", shape))
+        layers.insert(0, simulations.area_layer("Land mobile area", shape))
     return Result(
         _verdict(settings, limit, largest is None, mean_clear),
         Working(
-            [f"{m1039_shared.EDITION}, Annex 3 §3"],
+            [f"{simulations.EDITION}, Annex 3 §3"],
             _EQUATIONS,
             [
                 _STATISTICS[settings.statistic],
@@ -166,7 +167,7 @@ def _uplink(settings: Capacity) -> Uplink:
         band_khz=1000 * settings.band_mhz,
         frequency_mhz=settings.frequency_mhz,
         lms_eirp_w=10 ** (settings.lms_eirp_dbw / 10),
-        lms_mask=m1039_shared.own_mask(settings.lms_mask),
+        lms_mask=simulations.own_mask(settings.lms_mask),
         g_over_t_db_k=settings.g_over_t_db_k,
         polarization_loss_db=settings.polarization_loss_db,
         limit_in_db=settings.limit_in_db,
@@ -185,9 +186,9 @@ def _sites(settings: Capacity, scene: Scene) -> tuple[BaseGeometry | None, Float
     shape = sources.area_shape(scene, settings.area)
     rng = np.random.default_rng([settings.seed, 0, 1])
     if settings.distribution == "uniform":
-        ground = m1039_shared.land_of(shape, "the area")
+        ground = simulations.land_of(shape, "the area")
         return shape, orbits.ecef_km(*shapes.sample(ground.shape, _SITES, rng))
-    people = m1039_shared.towns_in(scene, settings.area)
+    people = simulations.towns_in(scene, settings.area)
     if people is None:
         raise InputError("the area has no people in it: widen it, or set distribution = 'uniform'")
     rows = rng.choice(len(people), _SITES, p=people.weight / people.total)

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geocoord.analyses import m1039_shared, sources
+from geocoord.analyses import sources
+from geocoord.analyses.mobile import simulations
 from geocoord.analyses.result import (
     Axis,
     Chart,
@@ -74,7 +75,7 @@ def run(settings: Dcaas, scene: Scene) -> Result:
         duration_s=settings.duration_s,
         runs=settings.runs,
         seed=settings.seed,
-        mapper=m1039_shared.mapper(scene, "Runs"),
+        mapper=simulations.mapper(scene, "Runs"),
     )
     delays_s = np.concatenate([log.delays_s for log in found.logs])
     holds_s = np.concatenate([log.holds_s for log in found.logs])
@@ -96,7 +97,7 @@ def run(settings: Dcaas, scene: Scene) -> Result:
     return Result(
         _verdict(settings, found, meetings),
         Working(
-            [f"{m1039_shared.EDITION}, Annex 4"],
+            [f"{simulations.EDITION}, Annex 4"],
             _EQUATIONS,
             _ASSUMPTIONS,
             settings.seed,
@@ -114,7 +115,7 @@ def run(settings: Dcaas, scene: Scene) -> Result:
         tables=[
             _shares("causes", "Why a transmission was missed", "Bursts", meetings, dcaas.CAUSES),
             _shares("switches", "Why a channel was left", "Changes", switches, dcaas.REASONS),
-            m1039_shared.mask_table("Land mobile mask", system.mask, settings.lms_mask),
+            simulations.mask_table("Land mobile mask", system.mask, settings.lms_mask),
         ],
         charts=[_picture(settings, found.logs[0]), *_delay_chart(scanner, delays_s)],
         layers=stations.layers,
@@ -131,7 +132,7 @@ def _system(settings: Dcaas) -> dcaas.System:
     derived: dict[str, Any] = {
         "band_khz": 1000 * settings.band_mhz,
         "uplink_khz": settings.uplink_khz or channels.uplink_khz(settings.data_rate_kbps),
-        "lms_mask": m1039_shared.own_mask(settings.lms_mask),
+        "lms_mask": simulations.own_mask(settings.lms_mask),
         "mes_eirp_w": channels.mes_power_w(settings.data_rate_kbps),
     }
     return dcaas.System(**_same_names(settings, dcaas.System) | derived)
@@ -164,7 +165,7 @@ def _stations(settings: Dcaas, scene: Scene) -> _Stations:
     layers = []
     if settings.area:
         shape = sources.area_shape(scene, settings.area)
-        layers.append(m1039_shared.area_layer("Heard by the satellite", shape))
+        layers.append(simulations.area_layer("Heard by the satellite", shape))
         stations = [s for s in stations if shapely.intersects_xy(shape, s.lon_deg, s.lat_deg)]
         if not stations:
             raise InputError("no base station is in its area: widen it, or give station_count")

@@ -8,10 +8,11 @@ from itertools import product
 import numpy as np
 import shapely
 
-from geocoord.analyses import m1039_shared, sources
+from geocoord.analyses import sources
 from geocoord.analyses.coordination import miss_rate_of
-from geocoord.analyses.m1039_places import Victims, crowd_of, victims_of
-from geocoord.analyses.m1039_risk_map import risk_map
+from geocoord.analyses.mobile import simulations
+from geocoord.analyses.mobile.places import Victims, crowd_of, victims_of
+from geocoord.analyses.mobile.risk_map import risk_map
 from geocoord.analyses.result import (
     Axis,
     Chart,
@@ -83,11 +84,11 @@ def run(settings: Simulation, scene: Scene) -> Result:
         max_trials=settings.max_trials,
         seed=settings.seed,
     )
-    found = trial(case, mapper=m1039_shared.mapper(scene, "Trials"))
+    found = trial(case, mapper=simulations.mapper(scene, "Trials"))
     cni_below = found.cn_below + miss_rate * (found.cni_below - found.cn_below)
     losses = _margin_losses(settings, found, cni_below)
     by_site, layers = _by_site(settings, victims, found, miss_rate)
-    tables = [by_site, losses, m1039_shared.mask_table("MES mask", case.mask, settings.mes_mask)]
+    tables = [by_site, losses, simulations.mask_table("MES mask", case.mask, settings.mes_mask)]
     warnings = [*victims.warnings, *found.warnings]
     if settings.miss_rate_from:
         warnings += [
@@ -112,12 +113,12 @@ def run(settings: Simulation, scene: Scene) -> Result:
             seed=settings.seed,
         )
     if spread.shape is not None:
-        layers.insert(0, m1039_shared.area_layer("MES service area", spread.shape))
+        layers.insert(0, simulations.area_layer("MES service area", spread.shape))
 
     return Result(
         _verdict(settings, found, miss_rate, by_site),
         Working(
-            [f"{m1039_shared.EDITION}, Annex 3 §2", sm1751.EDITION],
+            [f"{simulations.EDITION}, Annex 3 §2", sm1751.EDITION],
             _EQUATIONS,
             [
                 placing,
@@ -166,7 +167,7 @@ def _case(settings: Simulation, population: MesPopulation) -> Case:
         active_mes=population.active,
         mes_eirp_w=10 ** (population.eirp_dbw / 10) if settings.mes_power == "population" else None,
         mes_height_m=population.height_m,
-        mes_mask=m1039_shared.own_mask(settings.mes_mask),
+        mes_mask=simulations.own_mask(settings.mes_mask),
         time_percent=settings.time_percent,
     )
 

@@ -69,7 +69,7 @@ def import_stations(
     decimal: Annotated[str | None, _option("MARK", "The decimal mark: . or ,")] = None,
     letter_o: Annotated[str | None, _option("east|west", "What O means in a longitude.")] = None,
 ) -> None:
-    """Read a register or a spreadsheet, and write a station table that a study can name.
+    """Turn a register or a spreadsheet into a station table.
 
     It reads CSV, TSV, Excel, GeoJSON, KML, KMZ, GeoPackage, Shapefile, FCC ULS microwave files,
     HCM exchange files and HFCC schedules. Options that name one key, status, country or id may be

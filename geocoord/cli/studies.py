@@ -40,7 +40,10 @@ def run(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Run a study, and write results.json, contours.geojson and report.html."""
+    """Run a study, and write the package for a regulator.
+
+    The package has report.html, contours.geojson, results.json, the tables and the study.
+    """
     from geocoord import api
     from geocoord.cli import terminal
 
@@ -107,7 +110,7 @@ def compare(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Run two studies, A and B, and set their figures and contours side by side."""
+    """Set the results of two studies, A and B, side by side."""
     from geocoord import api
     from geocoord.cli import terminal
 

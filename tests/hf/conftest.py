@@ -55,7 +55,7 @@ def no_lfmf(monkeypatch):
     import ctypes
     import sys
 
-    from geocoord.analyses import hf_paths
+    from geocoord.analyses.hf import paths as hf_paths
 
     def refuse(self, name, *_, **__):
         if "LFMF" in str(name):

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocoord.analyses import m1039_shared, sources
+from geocoord.analyses import sources
+from geocoord.analyses.mobile import simulations
 from geocoord.analyses.result import format_value
 from geocoord.analyses.scene import Scene
 from geocoord.core.checks import Floats
@@ -46,7 +47,7 @@ def crowd_of(
             f"radius {radius_km:g} km that may reach over a coast or the edge of the area."
         )
     if spread.shape is not None:
-        ground = m1039_shared.land_of(spread.shape, f"mes_population '{population.id}'")
+        ground = simulations.land_of(spread.shape, f"mes_population '{population.id}'")
         return ground, f"MES are spread evenly over {format_value(ground.area_km2)} km² of land."
     return uniform_beam(spread.area_km2), (
         "[ours] No service area is on the map: each victim stands at the centre of a circle of "
@@ -71,7 +72,7 @@ def victims_of(
             f"mes_population '{population.id}' has no area in which to find cities: "
             "give it one, or add base stations as the victims"
         )
-    towns = m1039_shared.towns_in(scene, population.area)
+    towns = simulations.towns_in(scene, population.area)
     cities = None if towns is None else towns.largest(settings.cities)
     if cities is None or cities.names is None:
         raise InputError(

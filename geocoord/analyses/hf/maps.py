@@ -9,9 +9,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from geocoord.analyses import regions
-from geocoord.analyses.hf_ends import Floats
-from geocoord.analyses.hf_paths import Paths
-from geocoord.analyses.hf_slots import MONTH_NAMES
+from geocoord.analyses.hf.ends import Floats
+from geocoord.analyses.hf.paths import Paths
+from geocoord.analyses.hf.slots import MONTH_NAMES
 from geocoord.analyses.result import (
     Axis,
     Chart,

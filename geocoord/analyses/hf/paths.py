@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geocoord.analyses.hf_ends import End, Floats, Interference, Link, in_band_db, required_snr_db
+from geocoord.analyses.hf.ends import End, Floats, Interference, Link, in_band_db, required_snr_db
 from geocoord.analyses.result import Figure, Working
 from geocoord.analyses.scene import Scene
 from geocoord.core import f2119, hf_antennas

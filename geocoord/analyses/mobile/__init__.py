@@ -1,0 +1,1 @@
+"""What the M.1039 methods share."""
