@@ -33,6 +33,8 @@ _MEASURES = (
     Column("sesr", "SESR"),
     Column("bber", "BBER"),
 )
+# Ours: about 1 dB of fade margin. A link with margin to spare meets its objectives far above it.
+_NOTABLE_FDP_PERCENT = 25.0
 _EQUATIONS = (
     "(1) SER = erfc(√(γb·log₂M)·sin(π/M)), BER = SER/log₂M, γb = C/(N+I)·B/R",
     "(2) unavailable time: where BER > 10⁻³",
@@ -214,6 +216,13 @@ def _verdict(links: Sequence[_Link], routes: dict[str, _Outcome], limits: Object
     if status != worst.status:
         name = next(name for name, route in routes.items() if route.status == status)
         text += f" End to end, route {name} {routes[name].text}."
+    most = max(links, key=lambda link: link.outcome.fdp_percent or 0.0)
+    fdp_percent = most.outcome.fdp_percent or 0.0
+    if status != "fail" and limits.fdp_percent is None and fdp_percent > _NOTABLE_FDP_PERCENT:
+        text += (
+            f" The interference is large all the same: the FDP of {most.hop.id} is "
+            f"{format_value(round(fdp_percent))} %, and no objective limits it."
+        )
     criterion = ", ".join(
         f"{measure.label} ≤ {getattr(limits, measure.key):g} {measure.unit}".strip()
         for measure in (*_MEASURES, Column("fdp_percent", "FDP", "%"))

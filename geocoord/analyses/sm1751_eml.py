@@ -16,6 +16,7 @@ from geocoord.core.fixed_link.distribution import weakest_margin_db
 from geocoord.study.methods.sm1751_eml import MarginLoss
 
 _TIME = Column("time_percent", "Time", "%")
+_STATUS = Column("status", "Verdict")
 _MARGINS = (
     Column("margin_before_db", "Margin before, M0", "dB"),
     Column("margin_after_db", "Margin after, Mi", "dB"),
@@ -37,8 +38,10 @@ def run(settings: MarginLoss, scene: Scene) -> Result:
             work.warn(link.levels.exposure.hop, text)
 
     tables, assumptions = [_link_table(links), _objective_table(links)], list(margins.ASSUMPTIONS)
+    verdict = _verdict(links, settings.limit_db)
     if routes := judging.routes(work, links):
-        tables.append(_route_table(routes))
+        tables.append(route_table := _route_table(routes, settings.limit_db))
+        verdict = _with_routes(verdict, route_table)
         assumptions.append("[ours] A route fails when any hop does; hops fail independently.")
     thresholds_db = {
         f"Needed but for {percent:g} %": float(level_db)
@@ -55,7 +58,7 @@ def run(settings: MarginLoss, scene: Scene) -> Result:
         for each in links
     ]
     return Result(
-        _verdict(links, settings.limit_db),
+        verdict,
         work.working(f"{sm1751.EDITION} Annex 1", margins.EQUATIONS, assumptions),
         figures=[*_figures(links, settings.place_percent), *settled],
         tables=[*tables, *views.detail_tables(exposure), *settled_tables],
@@ -78,6 +81,15 @@ def _verdict(links: Sequence[Margins], limit_db: float) -> Verdict:
         over = sum(link.status == "fail" for link in links)
         text += f", the most of {len(links)} links; {over or 'none'} over the limit"
     return Verdict(worst.status, f"{text}.", f"EML ≤ {limit_db:g} dB for every objective")
+
+
+def _with_routes(verdict: Verdict, routes: Table) -> Verdict:
+    """Fail where the hops pass and a route, which has all their rare events, does not."""
+    worst = max(routes.records(), key=lambda row: row["eml_db"])
+    if verdict.status == "fail" or worst["status"] == "pass":
+        return verdict
+    text = f"{verdict.text} End to end, route {worst['route']} loses {worst['eml_db']:.2f} dB."
+    return replace(verdict, status="fail", text=text)
 
 
 def _figures(links: Sequence[Margins], place_percent: float) -> list[Figure]:
@@ -108,7 +120,7 @@ def _deciding(link: Margins) -> list[float]:
 
 
 def _link_table(links: Sequence[Margins]) -> Table:
-    columns = [Column("link", "Link"), Column("status", "Verdict"), _MARGINS[2], _TIME]
+    columns = [Column("link", "Link"), _STATUS, _MARGINS[2], _TIME]
     rows = []
     for link in links:
         exposure = link.levels.exposure
@@ -138,7 +150,7 @@ def _objective_table(links: Sequence[Margins]) -> Table:
     )
 
 
-def _route_table(routes: Mapping[str, Sequence[Margins]]) -> Table:
+def _route_table(routes: Mapping[str, Sequence[Margins]], limit_db: float) -> Table:
     rows = []
     for name, hops in routes.items():
         exposures = [hop.levels.exposure for hop in hops]
@@ -146,11 +158,13 @@ def _route_table(routes: Mapping[str, Sequence[Margins]]) -> Table:
         for index, percent in enumerate(hops[0].levels.time_percent):
             thresholds_db = [hop.threshold_db[index] for hop in hops]
             before_db, after_db = (weakest_margin_db(c, thresholds_db, percent) for c in cases)
-            rows.append((name, len(hops), percent, before_db, after_db, before_db - after_db))
+            loss_db = before_db - after_db
+            status = "fail" if loss_db > limit_db else "pass"
+            rows.append((name, status, len(hops), percent, before_db, after_db, loss_db))
     return Table(
         "routes",
         "Routes",
-        [Column("route", "Route"), Column("hops", "Hops"), _TIME, *_MARGINS],
+        [Column("route", "Route"), _STATUS, Column("hops", "Hops"), _TIME, *_MARGINS],
         rows,
         "The power that every hop would need to add for the route to keep its objective.",
     )

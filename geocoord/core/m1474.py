@@ -74,10 +74,9 @@ def baseband(
     cni_db: ArrayLike,
     weight: ArrayLike | None = None,
     modulation: Modulation = "4-PSK",
-    *,
-    noise_bandwidth_hz: float,
-    bit_rate_bps: float,
-    bits_per_block: float,
+    noise_bandwidth_hz: float | None = None,
+    bit_rate_bps: float | None = None,
+    bits_per_block: float | None = None,
 ) -> Baseband:
     """Return unavailability, ESR, SESR and BBER, by eq. (2) to (10).
 
@@ -90,13 +89,15 @@ def baseband(
     modulation : str or sequence of (float, float)
         See `bit_error_ratio`.
     noise_bandwidth_hz, bit_rate_bps, bits_per_block : float
-        Of the receiver and the path.
+        Of the receiver and the path. All three must be given.
 
     Notes
     -----
     Eq. (8) and (10) leave a second with exactly 30 % of its blocks errored undecided. We count
     it as severely errored, as ITU-T G.826 does.
     """
+    if noise_bandwidth_hz is None or bit_rate_bps is None or bits_per_block is None:
+        raise TypeError("baseband() needs noise_bandwidth_hz, bit_rate_bps and bits_per_block")
     positive("bits_per_block", bits_per_block)
     ber = np.ravel(
         bit_error_ratio(

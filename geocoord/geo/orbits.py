@@ -59,9 +59,13 @@ class Orbits(ABC):
         Times are `seconds` after `start`, which is read as UTC when it has no zone.
         """
 
-    @abstractmethod
     def select(self, indices: Sequence[int]) -> Self:
         """Return the satellites at `indices`."""
+        return replace(
+            self,
+            names=tuple(self.names[i] for i in indices),
+            numbers=tuple(self.numbers[i] for i in indices),
+        )
 
     def positions_km(self, start: datetime, seconds: ArrayLike) -> Floats:
         """Return ECEF positions shaped (satellite, time, 3), at `seconds` after `start`."""
@@ -105,9 +109,7 @@ class _CircularOrbits(Orbits):
 
     def select(self, indices: Sequence[int]) -> Self:
         return replace(
-            self,
-            names=tuple(self.names[i] for i in indices),
-            numbers=tuple(self.numbers[i] for i in indices),
+            super().select(indices),
             node_lon_rad=self.node_lon_rad[list(indices)],
             phase_rad=self.phase_rad[list(indices)],
         )
@@ -133,12 +135,7 @@ class _ElementOrbits(Orbits):
         return positions, velocities
 
     def select(self, indices: Sequence[int]) -> Self:
-        return replace(
-            self,
-            names=tuple(self.names[i] for i in indices),
-            numbers=tuple(self.numbers[i] for i in indices),
-            elements=tuple(self.elements[i] for i in indices),
-        )
+        return replace(super().select(indices), elements=tuple(self.elements[i] for i in indices))
 
     def failures(self, start: datetime, seconds: ArrayLike) -> dict[int, str]:
         errors, _, _, days = self._propagate(start, seconds)

@@ -101,3 +101,11 @@ def test_more_carrier_never_lowers_availability(levels_db, gain_db):
 def test_bad_input_is_refused_by_name(changes, message):
     with pytest.raises(ValueError, match=message):
         m1474.baseband(**{"cni_db": [10, 20], "weight": [1, 1], **PATH, **changes})
+
+
+def test_every_argument_can_be_given_by_position():
+    levels_db, counts = [8, 10.5, 13, 16, 25], [1, 4, 95, 900, 9000]
+    found = m1474.baseband(levels_db, counts, "4-PSK", 1.024e6, 2.048e6, 2048)
+    assert (found.unavailability_percent, found.esr) == pytest.approx((0.01, 9.92678e-3), rel=1e-5)
+    with pytest.raises(TypeError, match="bits_per_block"):
+        m1474.baseband(levels_db, counts, "4-PSK", 1.024e6, 2.048e6)

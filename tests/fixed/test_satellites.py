@@ -248,3 +248,50 @@ def test_a_bad_element_file_is_named_with_its_line(eml, tmp_path):
     (tmp_path / "fleet.tle").write_text("SAT\n1 00005U\n2 00005\n")
     with pytest.raises(InputError, match=r"fleet\.tle, line 2"):
         eml([{"id": "sat", "file": "fleet.tle"}])
+
+
+@pytest.mark.parametrize(("band_mhz", "share"), [(0.1, 1), (1, 1), (2, 2), (30, 3.5)])
+def test_a_band_narrower_than_the_reference_bandwidth_holds_the_whole_pfd(
+    eml, link, band_mhz, share
+):
+    result = eml(geo(pfd_mask=[[0, -120]], band_mhz=band_mhz), [link(rx_antenna=OMNI)])
+    in_db = -120 + db(share) + APERTURE_DB - 2 - NOISE_DBW
+    assert mean_in_db(result) == pytest.approx(in_db, abs=1e-3)
+
+
+def test_a_route_can_lose_more_margin_than_any_of_its_hops(eml, link):
+    links = [link(id=f"hop-{n}", route="trunk") for n in range(4)]
+    settings = {"fading": "none", "objectives": [{"time_percent": 2}]}
+    hop_db = eml(leo(), links[:1], **settings).figure("eml_db").value
+    # Four hops are clear together for 98 % of the time when each is for 0.98^(1/4) of it.
+    rarer = {"objectives": [{"time_percent": 100 * (1 - 0.98**0.25)}]}
+    route_db = eml(leo(), links[:1], **settings | rarer).figure("eml_db").value
+
+    result = eml(leo(), links, **settings, limit_db=(hop_db + route_db) / 2)
+    assert {row["status"] for row in result.table("links").records()} == {"pass"}
+    assert result.table("routes").records()[0]["eml_db"] == pytest.approx(route_db, abs=1e-4)
+    assert result.verdict.status == "fail"
+    assert "route trunk" in result.verdict.text
+
+
+def test_a_pass_names_a_large_fdp_that_no_objective_limits(analyse, link):
+    def verdict(pfd_db, **objectives):
+        settings = {"interferer": "sat", "duration_days": 1, "objectives": objectives}
+        items = {"constellation": geo(pfd_mask=[[0, pfd_db]]), "fs_link": [link(rx_antenna=OMNI)]}
+        return analyse("m1474.baseband", settings | {"fading": "none"}, **items).verdict
+
+    as_noise_db = NOISE_DBW + 2 - APERTURE_DB - db(3.5)
+    assert verdict(as_noise_db).status == "pass"
+    assert "the FDP of hop is 100 %" in verdict(as_noise_db).text
+    assert "FDP" not in verdict(as_noise_db - 10).text
+    assert "FDP" not in verdict(as_noise_db, fdp_percent=200).text
+    assert verdict(as_noise_db, fdp_percent=25).status == "fail"
+
+
+def test_a_hop_says_that_its_ground_is_not_the_terrain(analyse, link, tmp_path):
+    (tmp_path / "tiles").mkdir()
+    settings = {"interferer": "sat", "duration_days": 1}
+    for given, warned in (({}, True), ({"rx_ground_m": 100}, False)):
+        items = {"constellation": geo(), "fs_link": [link(**given)], "terrain": ["tiles"]}
+        found = analyse("sm1751.eml", settings, **items).warnings
+        assert any("study's terrain" in text for text in found) == warned

@@ -85,3 +85,9 @@ def test_terminals_out_of_range_or_band_are_warned_of(eml):
 def test_other_models_are_refused(eml):
     with pytest.raises(InputError, match="must be 'p452'"):
         eml({}, propagation={"model": "m1039"})
+
+
+def test_a_carrier_wider_than_the_channel_counts_only_in_part(eml):
+    population = {"area": spot(90, 20), "active": 5}
+    narrow, wide = eml(population), eml(population | {"bandwidth_khz": 7000})
+    assert fdp(wide) / fdp(narrow) == pytest.approx(0.5)

@@ -154,6 +154,9 @@ class Run:
         self._warnings += warnings
         self._equations.append(satellites.EQUATION)
         self._assumptions += satellites.ASSUMPTIONS
+        averaged = any(hop.beam.antenna.pattern == "f1245" for hop in hops)
+        if averaged and flight.downlink.polarization == "circular":
+            self._assumptions.append(satellites.POLARIZATION_CREDIT)
         if not flight.downlink.model_fields_set & {"pfd_mask", "beams"}:
             self._warnings.append(
                 f"'{id}' has no pfd mask or beams of its own, so an example mask is used. Give "

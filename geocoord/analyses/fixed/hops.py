@@ -165,6 +165,11 @@ def hop_of(scene: Scene, link: FsLink, settings: FixedLinkAnalysis) -> Hop:
             "The ground is at 0 m at one end and high at the other. If the 0 stands for unknown, "
             "give the height: it sets the antennas' elevation and the fading."
         )
+    if not link.model_fields_set & {"tx_ground_m", "rx_ground_m"} and scene.terrain_files():
+        warnings.append(
+            "The hop's pointing and fading take the ground at both ends as 0 m, not from the "
+            "study's terrain. Give tx_ground_m and rx_ground_m."
+        )
     fading = _fading(link, settings, distance_km, tx_m, rx_m, warnings)
     return Hop(
         link,

@@ -38,6 +38,10 @@ ASSUMPTIONS = (
     "[ours] Power is spread evenly over a band. Traffic load and TDMA duty scale its mean; a "
     "duty of 100 % gives the level within a burst.",
 )
+POLARIZATION_CREDIT = (
+    "An F.1245 antenna takes 1.7 dB less from a circularly polarised satellite inside its own "
+    "3 dB beamwidth. [ours] The receiver is taken to be in the satellite's main beam then."
+)
 EQUATION = "I/N = Σ pfd·(overlap/reference bandwidth)·load·duty·G·λ²/(4π)/(feeder·polarisation·N)"
 
 
@@ -256,7 +260,9 @@ def _coupling(sent: Downlink, hop: Hop) -> Floats:
         by_part = [hop.overlap_mhz(*part) * sent.reuse / sent.band_mhz for part in parts]
         inside = np.resize(by_part, sum(ring.count for ring in sent.beams))
     else:
-        inside = np.array([hop.overlap_mhz(low, high) * 1000 / sent.reference_khz])
+        # An emission narrower than the reference bandwidth has all of that pfd in its own band.
+        stated_in_mhz = min(sent.reference_khz / 1000, sent.band_mhz)
+        inside = np.array([hop.overlap_mhz(low, high) / stated_in_mhz])
     on_air = sent.load_percent / 100 * sent.duty_percent / 100
     aperture_m2 = hop.wavelength_m**2 / (4 * math.pi)
     return inside * on_air * 10 ** (-sent.polarization_loss_db / 10) * aperture_m2 * hop.in_per_watt

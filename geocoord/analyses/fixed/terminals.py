@@ -74,11 +74,15 @@ class Crowd:
             population, medium, activity, settings.nearest_km, spread.area_km2, shape, points
         )
 
+    @property
+    def band_mhz(self) -> float:
+        """The width of the uplink band, which is at least that of one carrier."""
+        return max(self.population.band_mhz, self.population.bandwidth_khz / 1000)
+
     def share_in_channel(self, hop: Hop) -> float:
         """Return the share of the uplink band that lies in a hop's channel."""
         centre_mhz = self.population.frequency_mhz or hop.link.frequency_mhz
-        band_mhz = self.population.band_mhz
-        return hop.overlap_mhz(*band_edges(centre_mhz, band_mhz)) / band_mhz
+        return hop.overlap_mhz(*band_edges(centre_mhz, self.band_mhz)) / self.band_mhz
 
 
 def simulate(
@@ -131,7 +135,7 @@ def _at_receiver(crowd: Crowd, hop: Hop) -> tuple[Histogram, list[str]]:
     )
 
     # A narrow carrier is in the channel or out of it. A wide one is in more often, but in part.
-    chance = min(1.0, max(overlap, population.bandwidth_khz / 1000 / population.band_mhz))
+    chance = max(overlap, population.bandwidth_khz / 1000 / crowd.band_mhz)
     on_air = population.active * crowd.activity * chance * share.sum()
     power = 10 ** (population.eirp_dbw / 10) * overlap / chance * hop.in_per_watt
     ratios = power * 10 ** ((survey.gain_dbi[wanted] - survey.loss_db[:, wanted]) / 10)
