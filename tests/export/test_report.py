@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import shapely
+import vl_convert
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Geod
@@ -200,3 +201,10 @@ def test_a_polar_chart_runs_clockwise_from_the_top_and_closes(everything):
 def test_the_ramp_darkens_steadily():
     light = [np.dot(palette.rgb(colour), [0.2126, 0.7152, 0.0722]) for colour in palette.RAMP]
     assert (np.diff(light) < -15).all()
+
+
+def test_a_chart_for_the_app_keeps_its_axis_and_legend_inside_its_height(everything):
+    for chart in everything.charts:
+        if not getattr(chart, "polar", False):
+            drawn = ElementTree.fromstring(vl_convert.vegalite_to_svg(charts.chart_spec(chart)))
+            assert float(drawn.get("height")) == charts.chart_spec(chart)["height"]

@@ -10,12 +10,13 @@ from geocoord.analyses.result import Chart, Heatmap
 from geocoord.io import palette
 from geocoord.io.charts.cartesian import cartesian
 from geocoord.io.charts.heatmap import heatmap
-from geocoord.io.charts.parts import Spec
+from geocoord.io.charts.parts import Spec, legend_columns
 from geocoord.io.charts.polar import polar
 
 if TYPE_CHECKING:
     import altair
 
+_AXIS_PX, _SLANTED_AXIS_PX, _LEGEND_ROW_PX = 55, 125, 17
 _CONFIG = {
     "font": "Helvetica, Arial, sans-serif",
     "aria": False,
@@ -46,7 +47,26 @@ _CONFIG = {
 
 
 def chart_spec(chart: Chart | Heatmap, width: int = 380) -> Spec:
-    """Return the Vega-Lite specification of a chart, about `width` pixels wide in all."""
+    """Return the Vega-Lite specification of a chart, about `width` pixels wide in all.
+
+    Its height includes the axis and the legend, so a page that sets another cuts neither off.
+    """
+    spec = _drawn(chart, width)
+    if isinstance(chart, Chart) and chart.polar:
+        return spec
+    if isinstance(chart, Chart):
+        labels = [series.label for series in chart.series]
+        legend_rows = -(-len(labels) // legend_columns(labels, width)) if len(labels) > 1 else 0
+    else:
+        legend_rows = 3
+    across = spec["layer"][0].get("encoding", {}).get("x", {}).get("axis") or {}
+    axis_px = _SLANTED_AXIS_PX if across.get("labelAngle") else _AXIS_PX
+    height = spec["height"] + axis_px + _LEGEND_ROW_PX * legend_rows
+    return spec | {"height": height, "autosize": {"type": "fit", "contains": "padding"}}
+
+
+def _drawn(chart: Chart | Heatmap, width: int) -> Spec:
+    """Return a specification whose height is that of the plot alone."""
     if isinstance(chart, Heatmap):
         body = heatmap(chart, width)
     else:
@@ -66,4 +86,4 @@ def chart_svg(chart: Chart | Heatmap, width: int = 640) -> str:
     """Return a chart as SVG, drawn without a browser or a network."""
     import vl_convert
 
-    return vl_convert.vegalite_to_svg(chart_spec(chart, width), allowed_base_urls=[])
+    return vl_convert.vegalite_to_svg(_drawn(chart, width), allowed_base_urls=[])
