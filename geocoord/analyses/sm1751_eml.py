@@ -85,7 +85,8 @@ def _verdict(links: Sequence[Margins], limit_db: float) -> Verdict:
 
 def _with_routes(verdict: Verdict, routes: Table) -> Verdict:
     """Fail where the hops pass and a route, which has all their rare events, does not."""
-    worst = max(routes.records(), key=lambda row: row["eml_db"])
+    rows = routes.records()
+    worst = rows[int(np.array([row["eml_db"] for row in rows]).argmax())]
     if verdict.status == "fail" or worst["status"] == "pass":
         return verdict
     text = f"{verdict.text} End to end, route {worst['route']} loses {worst['eml_db']:.2f} dB."

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
 from geocoord.geo import orbits
 
@@ -145,6 +146,32 @@ def test_j2_keeps_a_sun_synchronous_orbit_in_step_with_the_sun():
     pole = np.cross(positions[0, 0], velocities[0, 0] + spin)
     # Without J2 it would be 29.6 degrees out.
     assert np.degrees(np.arctan2(pole[0], -pole[1])) == pytest.approx(0, abs=0.2)
+
+
+def test_j2_sets_the_pace_along_the_orbit_as_newton_does():
+    gm, earth_km, j2 = 398600.4418, 6378.137, 1.08262668e-3
+
+    def motion(_, state):
+        position, r = state[:3], np.linalg.norm(state[:3])
+        bulge = 1.5 * j2 * (earth_km / r) ** 2 * (np.array([1, 1, 3]) - 5 * (position[2] / r) ** 2)
+        return [*state[3:], *(-gm / r**3 * position * (1 + bulge))]
+
+    def northwards(_, state):
+        return state[2]
+
+    northwards.direction = 1
+    speed, tilt = np.sqrt(gm / 7400), np.radians(30)
+    start = [7400, 0, 0, 0, speed * np.cos(tilt), speed * np.sin(tilt)]
+    flown = solve_ivp(
+        motion, (0, 20_000), start, "DOP853", rtol=1e-10, events=northwards, dense_output=True
+    )
+    three_turns_s = flown.t_events[0][-1]
+    states = flown.sol(np.linspace(0, three_turns_s, 600, endpoint=False))
+    axis_km = 1 / (2 / np.linalg.norm(states[:3], axis=0) - (states[3:] ** 2).sum(axis=0) / gm)
+
+    fleet = orbits.walker(1, 1, 0, axis_km.mean() - earth_km, 30)
+    # Without J2 it would be 170 km south of the equator.
+    assert fleet.positions_km(fleet.epoch, [three_turns_s])[0, 0, 2] == pytest.approx(0, abs=1)
 
 
 def test_walker_spacing_and_phasing():

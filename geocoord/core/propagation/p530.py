@@ -23,7 +23,7 @@ def occurrence_percent(
     dn1: ArrayLike,
     roughness_m: ArrayLike,
 ) -> Floats:
-    """Return the multipath occurrence factor p0 of P.530-17, §2.3.1 and §2.3.2.
+    """Return the multipath occurrence factor p0 of P.530-17.
 
     Parameters
     ----------
@@ -52,7 +52,7 @@ def year_conversion_db(
     rx_altitude_m: ArrayLike,
     limit_db: float = 10.8,
 ) -> Floats:
-    """Return ΔG of §2.3.4, by which deep fades are rarer over a year than in the worst month.
+    """Return ΔG, by which deep fades are rarer over a year than in the worst month.
 
     The default upper limit has not been checked against the Recommendation's text.
     """
@@ -64,7 +64,7 @@ def year_conversion_db(
 
 
 def fade_percent(*, fade_db: ArrayLike, p0_percent: ArrayLike, year_db: ArrayLike = 0.0) -> Floats:
-    """Return the percentage of time that a fade deeper than `fade_db` occurs, §2.3.2.
+    """Return the percentage of time that a fade deeper than `fade_db` occurs.
 
     `year_db` is `year_conversion_db` for percentages of the year, and 0 for the worst month.
     """
@@ -89,7 +89,7 @@ def fade_percent(*, fade_db: ArrayLike, p0_percent: ArrayLike, year_db: ArrayLik
 def enhancement_percent(
     *, enhancement_db: ArrayLike, p0_percent: ArrayLike, year_db: ArrayLike = 0.0
 ) -> Floats:
-    """Return the percentage of time that the signal is more than `enhancement_db` up, §2.3.3."""
+    """Return the percentage of time that the signal is more than `enhancement_db` up."""
     rise_db = within("enhancement_db", enhancement_db, 0, 1e4)
     depth_001_db = 10 * np.log10(_occurrence(p0_percent) / 0.01) - finite("year_db", year_db)
 
