@@ -16,6 +16,7 @@ from geocoord.analyses import engine
 from geocoord.analyses.result import Result, Table, format_value
 from geocoord.analyses.work import Progress
 from geocoord.io.inputs import read_contents
+from geocoord.io.wording import quantity
 from geocoord.study.model import Study
 
 _STYLES = {"pass": "bold blue", "fail": "bold red", "consult": "bold yellow", "info": "bold"}
@@ -77,7 +78,7 @@ def _show(result: Result) -> None:
     say(f"  {lead}{result.verdict.text}", _STYLES[status])
     for figure in result.figures:
         if figure.headline:
-            say(f"  {figure.label}: {format_value(figure.value)} {figure.unit}".rstrip())
+            say(f"  {figure.label}: {quantity(figure)}".replace("\u00a0", " "))
     if result.countries:
         say(f"  Countries to consult: {', '.join(result.countries)}")
     for warning in result.warnings:

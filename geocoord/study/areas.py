@@ -83,7 +83,7 @@ class Footprint(Model):
     lat_deg: float | None = latitude("Sub-satellite latitude", None)
     lon_deg: float | None = longitude("Sub-satellite longitude", None)
     altitude_km: float = setting(
-        950.0, "Altitude", "Of a satellite placed by hand.", unit="km", gt=0, le=400_000
+        950.0, "Altitude", "Of a satellite placed by hand.", unit="km", ge=10, le=400_000
     )
     constellation: str | None = setting(
         None, "Constellation", "Take the satellite from here.", refers_to=("constellation",)
