@@ -139,5 +139,5 @@ def measure() -> list[Row]:
     return [
         row("Select one of 10 000 stations, with their contours on the map", selecting),
         row("Edit one, until the map shows it", editing),
-        Row("Edit one, until its contour and the result are redrawn", f"{recomputing:.2f} s"),
+        row("Edit one, until its contour and the result are redrawn", recomputing),
     ]

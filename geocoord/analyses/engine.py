@@ -53,10 +53,10 @@ class Results(Mapping[str, Result]):
 
 
 class _Pieces(MutableMapping[bytes, Any]):
-    """Finished pieces, pickled; the longest unused go when they pass a size."""
+    """Finished pieces; the longest unused go when, pickled, they would pass a size."""
 
     def __init__(self) -> None:
-        self._kept: dict[bytes, bytes] = {}
+        self._kept: dict[bytes, tuple[Any, int]] = {}
         self._size = 0
         self._lock = Lock()
 
@@ -65,19 +65,19 @@ class _Pieces(MutableMapping[bytes, Any]):
 
     def __getitem__(self, key: bytes) -> Any:
         with self._lock:
-            self._kept[key] = packed = self._kept.pop(key)
-        return pickle.loads(packed)
+            self._kept[key] = kept = self._kept.pop(key)
+        return kept[0]
 
     def __setitem__(self, key: bytes, value: Any) -> None:
-        packed = pickle.dumps(value)
+        size = len(value if isinstance(value, bytes) else pickle.dumps(value))
         with self._lock:
-            self._size += len(packed) - len(self._kept.get(key, b""))
-            self._kept[key] = packed
+            self._size += size - self._kept.get(key, (None, 0))[1]
+            self._kept[key] = (value, size)
             while self._size > _PIECE_BYTES:
                 del self[next(iter(self._kept))]
 
     def __delitem__(self, key: bytes) -> None:
-        self._size -= len(self._kept.pop(key))
+        self._size -= self._kept.pop(key)[1]
 
     def __iter__(self) -> Iterator[bytes]:
         return iter(self._kept)

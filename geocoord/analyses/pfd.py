@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +33,15 @@ RECOMMENDATION = "ITU-R M.1039-3, Annex 2"
 PFD_EQUATION = "(33) [rebuilt] pfd = e.i.r.p. − L − 10 log(λ²/4π), that is E²/120π"
 BANDWIDTH_ASSUMPTION = "[ours] A carrier wider than 4 kHz spreads its power evenly."
 _REFERENCE_KHZ = 4.0
+_MOST_PER_PIECE = 200
+
+
+class _Found(NamedTuple):
+    """Some stations' contours, the countries to consult, and each warning with its station."""
+
+    features: list[Feature]
+    consult: dict[str, str]
+    notes: list[tuple[str, str]]
 
 
 def eirp_in_reference_band_dbw(population: MesPopulation) -> float:
@@ -51,15 +61,17 @@ def run(settings: PfdContour, scene: Scene) -> Result:
     population = scene.item("mes_population", settings.interferer)
     stations = scene.require("base_station", settings.victims)
     paths, borders = paths_for(scene, settings.propagation), regions.borders(scene)
+    # Short pieces, so that little is done again when one station of a register is edited.
+    size = min(paths.sites_per_piece, _MOST_PER_PIECE)
     pieces = scene.map(
         partial(_contours, settings, population, paths, borders),
-        ([bare_site(s) for s in batch] for batch in batches(stations, paths.sites_per_piece)),
+        ([bare_site(s) for s in batch] for batch in batches(stations, size)),
         "Contours",
     )
-    features = [feature for found, _ in pieces for feature in found]
+    features = [feature for piece in pieces for feature in piece.features]
     ranked = sorted((f.properties for f in features), key=lambda p: -p["max_distance_km"])
     furthest = ranked[0]
-    consult = regions.to_consult(borders, features, stations)
+    consult = dict(sorted({pair for piece in pieces for pair in piece.consult.items()}))
     cut_off = any(each["cut_off"] for each in ranked)
     criterion = (
         f"{settings.transmitters} MES together exceed {furthest['threshold']} in 4 kHz "
@@ -75,7 +87,7 @@ def run(settings: PfdContour, scene: Scene) -> Result:
         (p["station"], p["max_distance_km"], p["area_km2"], " ".join(p["countries"]))
         for p in ranked
     ]
-    notes = [pair for _, found in pieces for pair in found]
+    notes = [pair for piece in pieces for pair in piece.notes]
     worst = next(station for station in stations if station.id == furthest["station"])
     return Result(
         regions.consultation(regions.furthest_words(features), consult, criterion, cut_off=cut_off),
@@ -100,7 +112,7 @@ def run(settings: PfdContour, scene: Scene) -> Result:
         charts=[_chart(settings, population, paths, worst, furthest["max_distance_km"])],
         layers=[Layer("contours", f"pfd contour, {furthest['threshold']}", "contour", features)],
         warnings=[
-            *sources.merge_warnings(notes + regions.home_warnings(borders, stations)),
+            *sources.merge_warnings(notes),
             *sources.band_warnings(population, stations),
         ],
         countries=consult,
@@ -136,7 +148,7 @@ def _contours(
     paths: Paths,
     borders: Borders,
     sites: Sequence[Site],
-) -> tuple[list[Feature], list[tuple[str, str]]]:
+) -> _Found:
     loss_db = annex2.loss_for_pfd_db(
         pfd_dbw_m2=settings.threshold_dbw_m2,
         eirp_dbw=eirp_in_reference_band_dbw(population),
@@ -165,7 +177,12 @@ def _contours(
         for site, reach in zip(sites, reaches, strict=True)
     ]
     warnings = [(s.id, text) for s, r in zip(sites, reaches, strict=True) for text in r.warnings]
-    return regions.describe(borders, "contour", outlines(sites, reaches), about), warnings
+    features = regions.describe(borders, "contour", outlines(sites, reaches), about)
+    return _Found(
+        features,
+        regions.to_consult(borders, features, sites),
+        warnings + regions.home_warnings(borders, sites),
+    )
 
 
 def _chart(

@@ -145,18 +145,28 @@ class Scene:
         is cut must not depend on the number of workers. Aim for 0.2 to 3 s a piece. A piece
         that is the same as in the last run is not computed again, so do not alter the results.
         """
-        return list(self.stream(function, pieces, label))
+        return list(self._pieces(function, pieces, label, copied=False))
 
     def stream(self, function: Callable[[P], R], pieces: Iterable[P], label: str) -> Iterator[R]:
-        """As `map`, but yield the results in order as they come, to be added up and let go."""
+        """As `map`, but yield the results in order as they come, to be added up and let go.
+
+        Each is the caller's own copy, which it may alter.
+        """
+        return self._pieces(function, pieces, label, copied=True)
+
+    def _pieces(
+        self, function: Callable[[P], R], pieces: Iterable[P], label: str, *, copied: bool
+    ) -> Iterator[R]:
         pending = dict(enumerate(pieces))
         store = self._finished_pieces
         keys, ready = {}, {}
         if store is not None:
             files = [answer for question, answer in self.answers.items() if question[0] == "file"]
-            common = pickle.dumps((function, files))
+            common = pickle.dumps((function, files, copied))
             keys = {n: _digest(common, piece) for n, piece in pending.items()}
             ready = {n: store[key] for n, key in keys.items() if key in store}
+            if copied:
+                ready = {n: pickle.loads(packed) for n, packed in ready.items()}
         total = len(pending)
         finished = self._work.finish(
             function, {n: piece for n, piece in pending.items() if n not in ready}, label
@@ -167,7 +177,7 @@ class Scene:
                     done, value = next(finished)
                     ready[done] = value
                     if store is not None:
-                        store[keys[done]] = value
+                        store[keys[done]] = pickle.dumps(value) if copied else value
                 yield ready.pop(number)
             next(finished, None)
         finally:

@@ -1,5 +1,6 @@
 """The page: a toolbar, the study on the left, the map, and the answer on the right."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -12,8 +13,8 @@ from geocoord.ui.map import STATIC
 from geocoord.ui.runs import explain
 from geocoord.ui.text import plain
 
-# A result that comes within this time is drawn with the edit that caused it.
-_PATIENCE_S = 0.35
+# At Python's usual 700, a third of the time of an edit to a register goes to seeking garbage.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><circle cx="16" cy="16" r="14" '
     'fill="#cfe3f5" stroke="#0b63a5" stroke-width="3"/>'
@@ -23,6 +24,7 @@ _ICON = (
 
 def main() -> None:
     """Draw the page. Streamlit calls this again after everything that the user does."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     st.set_page_config(page_title="geocoord", page_icon=_ICON, layout="wide")
     panels = st.session_state.get("panels", _HIDDEN)
     hidden = "".join(rules for name, rules in _HIDDEN.items() if name not in panels)
@@ -45,8 +47,7 @@ def main() -> None:
     stale: list[str] = []
     outlook = []
     with bench.reporting():
-        if bench.runs.follow(bench.contents, bench.analysis_id):
-            bench.runs.wait(_PATIENCE_S)
+        bench.runs.wait(bench.runs.follow(bench.contents, bench.analysis_id))
         # Taken first, so that a run that ends while the page is drawn is not missed.
         outlook = bench.runs.outlook()
         stale = bench.runs.stale(bench.contents)

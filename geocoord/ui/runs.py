@@ -18,7 +18,10 @@ _LOG = logging.getLogger("geocoord")
 # In a larger study only the analysis on show follows each edit, and in a larger one still, none.
 MOST_STATIONS_FOR_ALL = 1000
 MOST_STATIONS_FOR_ONE = 20_000
-_HEAD_START_S = 0.4
+# A result that comes within this time is drawn with the edit that caused it. Drawing a large
+# study twice takes longer than waiting for it.
+_PATIENCE_S = 0.35
+_PATIENCE_IF_LARGE_S = 1.0
 
 
 def explain(error: Exception) -> str:
@@ -119,16 +122,16 @@ class Runs:
         failed_on, message = self._errors.get(id, (None, ""))
         return message if failed_on is contents.study else ""
 
-    def follow(self, contents: Contents, shown: str | None = None) -> bool:
+    def follow(self, contents: Contents, shown: str | None = None) -> float:
         """Start the quick analyses that are stale, once for each state of the study.
 
-        Returns whether their results are likely to come at once.
+        Returns how many seconds it is worth waiting for their results.
         """
         count = sum(len(contents.items[kind]) for kind in STATION_KINDS)
         small = count <= MOST_STATIONS_FOR_ALL
         if job := self._following:
             if job.contents.study is contents.study and (small or shown == self._followed):
-                return False
+                return 0.0
             job.cancel.set()
         under_way = [
             id for job in self.jobs if job.contents.study is contents.study for id in job.ids
@@ -142,14 +145,10 @@ class Runs:
             and settings.id not in under_way
             and not self.cache.fresh(contents, settings.id)
         ]
-
-        def task(job: Job) -> None:
-            # Python runs one thread at a time, so let the page show the edit first.
-            if small or not ids or not job.cancel.wait(_HEAD_START_S):
-                self._run(job)
-
-        self._following, self._followed = Job(contents, ids, task), shown
-        return small and bool(ids or under_way)
+        self._following, self._followed = Job(contents, ids, self._run), shown
+        if small:
+            return _PATIENCE_S * bool(ids or under_way)
+        return _PATIENCE_IF_LARGE_S * bool(ids)
 
     def start(self, contents: Contents, ids: Sequence[str]) -> None:
         """Run these analyses. A run of any of them on an earlier state of the study is stopped."""

@@ -1,6 +1,6 @@
 from threading import Event
 
-from geocoord.analyses import pfd
+from geocoord.analyses import engine, pfd
 from geocoord.ui import editing, runs
 
 
@@ -31,6 +31,24 @@ def test_a_large_register_reruns_less_by_itself(sharing, monkeypatch):
     assert follow(sharing, shown="pfd") == ["pfd"]
     sharing.run()
     assert follow(sharing) == []
+
+
+def test_an_edit_to_a_register_makes_few_contours_again(sharing, monkeypatch):
+    monkeypatch.setattr(pfd, "_MOST_PER_PIECE", 4)
+    first = sharing.study.base_station[0]
+    many = [first.model_copy(update={"id": f"s{n}", "lon_deg": n / 4}) for n in range(60)]
+    sharing.commit(sharing.study.replace(base_station=many), "import")
+    follow(sharing)
+    before = sharing.runs.last(sharing.analysis).layers[0].features
+    edit(sharing, "base_station", "s7", lat_deg=42.6)
+    follow(sharing)
+    result = sharing.runs.last(sharing.analysis)
+    after = result.layers[0].features
+    assert 1 <= sum(old is not new for old, new in zip(before, after, strict=True)) <= 12
+    afresh = engine.run(sharing.contents)["pfd"]
+    assert after == afresh.layers[0].features
+    assert result.countries == afresh.countries
+    assert "ESP" in result.countries
 
 
 def test_a_run_shows_progress_and_stops_when_cancelled(sharing, monkeypatch):

@@ -26,18 +26,52 @@ window.geocoord = window.geocoord || {};
       offset += 4 * count;
     }
     const paths = data.start.length - 1;
-    data.x = new Float64Array(data.lon.length).map((_, i) => unitX(data.lon[i] / 1e7));
-    data.y = new Float64Array(data.lat.length).map((_, i) => unitY(data.lat[i] / 1e7));
+    const { lon, lat, start } = data;
+    const x = (data.x = new Float64Array(lon.length)), y = (data.y = new Float64Array(lat.length));
     data.box = new Float64Array(4 * paths);
+    data.marks = [];
     for (let p = 0; p < paths; p++) {
-      let x0 = 2, y0 = 2, x1 = -1, y1 = -1;
-      for (let i = data.start[p]; i < data.start[p + 1]; i++) {
-        x0 = Math.min(x0, data.x[i]); x1 = Math.max(x1, data.x[i]);
-        y0 = Math.min(y0, data.y[i]); y1 = Math.max(y1, data.y[i]);
+      let x0 = 2, y0 = 2, x1 = -1, y1 = -1, hash = 0;
+      for (let i = start[p]; i < start[p + 1]; i++) {
+        x[i] = unitX(lon[i] / 1e7); y[i] = unitY(lat[i] / 1e7);
+        x0 = Math.min(x0, x[i]); x1 = Math.max(x1, x[i]);
+        y0 = Math.min(y0, y[i]); y1 = Math.max(y1, y[i]);
+        hash = Math.imul(Math.imul(hash ^ lon[i], 16777619) ^ lat[i], 16777619);
       }
       data.box.set([x0, y0, x1, y1], 4 * p);
+      const feature = data.feature[p], colour = data.colours[data.colour[feature]];
+      data.marks.push(`${lon[start[p]]} ${lat[start[p]]} ${hash} ${colour} ${data.frame[feature]}`);
     }
     return data;
+  }
+
+  // The boxes of the paths that only one of two versions of a sheet has; null if they are many.
+  function changes(before, after) {
+    const boxes = [[before, after], [after, before]].flatMap(([data, other]) => {
+      const known = new Set(other.marks);
+      return data.marks.flatMap((mark, p) => (known.has(mark) ? [] : [data.box.subarray(4 * p, 4 * p + 4)]));
+    });
+    return boxes.length <= 20 ? boxes : null;
+  }
+
+  // Clear and clip to some boxes, and return a test for the paths that can show in them.
+  function patch(context, boxes, views, data) {
+    const ratio = window.devicePixelRatio, { scale } = views[0], margin = 16 / scale;
+    // Whole device pixels, or the edges of the patch would show.
+    const snap = (units) => Math.round(units * scale * ratio) / ratio;
+    context.beginPath();
+    for (const view of views) {
+      for (const [x0, y0, x1, y1] of boxes) {
+        const left = snap(x0 - margin - view.x), top = snap(y0 - margin - view.y);
+        context.rect(left, top, snap(x1 + margin - view.x) - left, snap(y1 + margin - view.y) - top);
+      }
+    }
+    context.clip();
+    context.clearRect(0, 0, context.canvas.width / ratio, context.canvas.height / ratio);
+    const { box } = data, reach = 2 * margin;
+    return ([p]) => boxes.some(([x0, y0, x1, y1]) =>
+      (box[4 * p] < x1 + reach && box[4 * p + 2] > x0 - reach || x0 < reach || x1 > 1 - reach) &&
+      box[4 * p + 1] < y1 + reach && box[4 * p + 3] > y0 - reach);
   }
 
   // Add path p to the context, less the vertices that would not show. An outline also leaves out
@@ -113,11 +147,12 @@ window.geocoord = window.geocoord || {};
     // `spec` describes the layer; its data is fetched when it is first in view, and when it changes.
     show(spec, frame) {
       this._container.style.opacity = spec.stale ? 0.45 : 1;
-      const key = JSON.stringify([{ ...spec, stale: null }, spec.frames ? frame : 0]);
-      if (key === this.key) return;
+      const key = JSON.stringify([{ ...spec, stale: null, url: null }, spec.frames ? frame : 0]);
+      const restyled = key !== this.key;
       Object.assign(this, { spec, frame, key });
       this._container.style.zIndex = spec.z;
-      this._draw();
+      if (restyled) this._draw();
+      else if (this._inZoom() && this.wanted !== spec.url) this._fetch(spec.url);
     },
 
     // What lies under a map position: {sheet, feature, rank}, where a lower rank is a better hit.
@@ -175,8 +210,10 @@ window.geocoord = window.geocoord || {};
         const data = this.spec.bounds
           ? await createImageBitmap(await response.blob())
           : decode(await response.arrayBuffer());
-        if (this.wanted === url) Object.assign(this, { data, loaded: url });
-        if (this._map) this._draw();
+        if (this.wanted !== url) return;
+        const changed = this.data?.start && data.start ? changes(this.data, data) : null;
+        this.data = data;
+        if (this._map) this._draw(changed);
       } catch (error) {
         // The server drops a layer once a newer one replaces it. The next redraw asks again.
         if (this.wanted === url) this.wanted = null;
@@ -210,30 +247,44 @@ window.geocoord = window.geocoord || {};
       return views;
     },
 
-    _draw() {
+    // In a crowded sheet, only the `changed` boxes are drawn again, if they are given.
+    _draw(changed) {
       if (!this.spec || !this._bounds) return;
       const canvas = this._container, size = this._bounds.getSize(), ratio = window.devicePixelRatio;
       if (this._inZoom() && this.wanted !== this.spec.url) this._fetch(this.spec.url);
       canvas.hidden = !this._inZoom() || !this.data;
       if (canvas.hidden) return;
-      Object.assign(canvas, { width: size.x * ratio, height: size.y * ratio });
-      Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
       const context = canvas.getContext("2d"), views = this._views();
-      context.scale(ratio, ratio);
-      context.lineJoin = "round";
-      if (this.spec.bounds) return this._drawRaster(context, views);
-      const paths = views.flatMap((view) => Array.from(this._paths(view), (p) => [p, view]));
-      if (this.spec.places) return this._drawPlaces(context, paths, size);
+      const paths = this.spec.bounds
+        ? []
+        : views.flatMap((view) => Array.from(this._paths(view), (p) => [p, view]));
+      const [points, lines, polygons] = [0, 1, 2].map((type) =>
+        paths.filter(([p]) => this.data.type[p] === type));
       // Hundreds of overlapping outlines are drawn thin and faint, or they would hide the map.
-      const polygons = paths.filter(([p]) => this.data.type[p] === POLYGON);
       const crowded = polygons.length > 300 && !this.spec.outline, faint = crowded ? 0.35 : 1;
+      const crowding = points.length > 2000 ? 0.35 : points.length > 60 ? 0.55 : 1;
+      const labelled = this.spec.places || (this.spec.labelled && crowding === 1);
+      const look = `${crowded} ${crowding} ${ratio}`;
+      const partly = changed && paths.length > 300 && !labelled && look === this.look;
+      this.look = look;
+      if (!partly) {
+        Object.assign(canvas, { width: size.x * ratio, height: size.y * ratio });
+        Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
+        context.scale(ratio, ratio);
+        context.lineJoin = "round";
+      }
+      if (this.spec.bounds) return this._drawRaster(context, views);
+      if (this.spec.places) return this._drawPlaces(context, paths, size);
+      context.save();
+      const wanted = partly ? patch(context, changed, views, this.data) : () => true;
       if (this.spec.fill && polygons.length) {
-        this._drawFills(context, polygons);
+        this._drawFills(context, polygons.filter(wanted));
         fade(context, Math.min(this.spec.fill / faint, 1), size);
       }
-      this._drawOutlines(context, paths.filter(([p]) => this.data.type[p] !== POINT), crowded);
+      this._drawOutlines(context, [...polygons, ...lines].filter(wanted), crowded);
       fade(context, faint, size);
-      this._drawPoints(context, paths.filter(([p]) => this.data.type[p] === POINT));
+      this._drawPoints(context, points.filter(wanted), crowding, labelled);
+      context.restore();
     },
 
     _colour(p) {
@@ -282,8 +333,7 @@ window.geocoord = window.geocoord || {};
       context.setLineDash([]);
     },
 
-    _drawPoints(context, paths) {
-      const crowding = paths.length > 2000 ? 0.35 : paths.length > 60 ? 0.55 : 1;
+    _drawPoints(context, paths, crowding, labelled) {
       const radius = crowding * (this.spec.radius ?? 6.5);
       const sprites = {}, ratio = window.devicePixelRatio;
       context.save();
@@ -295,7 +345,7 @@ window.geocoord = window.geocoord || {};
         context.drawImage(image, Math.round(x * ratio - half), Math.round(y * ratio - half));
       }
       context.restore();
-      if (!this.spec.labelled || paths.length > 60) return;
+      if (!labelled) return;
       Object.assign(context, {
         font: `600 12px ${FONT}`, fillStyle: "#1c2733", strokeStyle: "#fffd", lineWidth: 3,
       });
