@@ -1,6 +1,7 @@
 """Serve the app and work it in Chromium, for the browser tests, benchmark and screenshot."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -93,7 +94,10 @@ class App:
         self._host = urlsplit(url).netloc
         context = browser.new_context(viewport={"width": size[0], "height": size[1]})
         context.set_default_timeout(1000 * TIMEOUT_S)
-        context.route(self._is_outside, self._refuse)
+        # A pattern, unlike a function, does not hold each of the server's own requests for Python.
+        context.route(
+            re.compile(rf"^(?!data:|blob:|http://{re.escape(self._host)}/)"), self._refuse
+        )
         self.page: Page = context.new_page()
         self.page.on("pageerror", lambda error: self.faults.append(str(error.stack)))
         self.page.on("websocket", lambda s: self._is_outside(s.url) and self.faults.append(s.url))

@@ -14,7 +14,7 @@ from geocoord.analyses.scene import Scene
 from geocoord.study import curves
 from geocoord.study.fields import about
 from geocoord.study.methods import Analysis
-from geocoord.ui import p1546, results, session, what_if
+from geocoord.ui import guide, needs, p1546, results, session, what_if
 from geocoord.ui.runs import Job, explain
 from geocoord.ui.text import plain
 from geocoord.ui.workbench import Workbench
@@ -39,8 +39,12 @@ class Shown:
 def show(bench: Workbench, stale: list[str], outlook: list[tuple[Job, int]]) -> Shown:
     """Draw the panel, and have the page drawn again when the runs pass this `outlook`."""
     settings = bench.analysis
+    draft = bench.begun.get("analysis")
+    if draft and not (bench.selected and bench.selected[0] == "analysis"):
+        guide.waiting(bench, draft)
+        return Shown()
     if settings is None:
-        _first_steps(bench)
+        guide.first_steps(bench)
         return Shown()
     _chooser(bench, settings)
     tabs = ["Result", *["Path"] * engine.can_probe(settings), "Sweep", "Compare"]
@@ -88,19 +92,6 @@ def _borders_note(bench: Workbench) -> str:
     return bench.memo("borders note", (bench.study.borders,), note)
 
 
-def _first_steps(bench: Workbench) -> None:
-    st.markdown(
-        "##### No analysis yet\n"
-        "1. **Place a base station** or a fixed link with the tools on the map, or **Import** a "
-        "register.\n"
-        "2. **Place a MES population.** A contour and the countries to consult appear at once.\n"
-        "3. **Add other analyses:** probabilities, satellites into fixed links, HF sharing.\n"
-        "4. Download the **Package** for the other administration.",
-        anchors=False,
-    )
-    session.button("Add an analysis", session.open_dialog, "methods", icon=":material/add:")
-
-
 def _chooser(bench: Workbench, settings: Analysis) -> None:
     labels = {each.id: f"{each.id}: {each.name or each.title}" for each in bench.study.analysis}
 
@@ -122,7 +113,7 @@ def _chooser(bench: Workbench, settings: Analysis) -> None:
         )
         session.button("Settings", bench.select, "analysis", settings.id, key="settings")
         session.button(
-            "",
+            "Add",
             session.open_dialog,
             "methods",
             icon=":material/add:",
@@ -133,7 +124,12 @@ def _chooser(bench: Workbench, settings: Analysis) -> None:
 
 def _why_not(bench: Workbench, settings: Analysis, last: Result | None) -> None:
     """Say why there is no result for the study as it stands, and offer to get one."""
-    if error := bench.runs.error(bench.contents, settings.id):
+    error = bench.runs.error(bench.contents, settings.id)
+    if (error or not last) and needs.lacking(bench.contents, settings.method):
+        guide.checklist(bench, settings.method)
+        # Other settings can do without, so Run stays, and so does an error that it gave.
+        error = "" if settings.quick else error
+    if error:
         if curves.WHERE_TO_GET not in error:
             st.error(plain(error[:1].upper() + error[1:]))
         elif p1546.show("p1546-result"):

@@ -11,7 +11,7 @@ import streamlit as st
 from geocoord.io.examples import Example, examples
 from geocoord.io.readers.text import Upload
 from geocoord.study.methods import methods
-from geocoord.ui import editing, opening, session, storage
+from geocoord.ui import needs, opening, session, storage
 from geocoord.ui.runs import explain
 from geocoord.ui.text import plain
 from geocoord.ui.workbench import Workbench
@@ -23,6 +23,8 @@ RECOMMENDATIONS = {
     "SM.1751": ("sm1751", "Energy margin loss"),
     "F.2119": ("f2119", "Sharing at HF"),
 }
+_RELATED = {"f2119": ("p533",)}
+_LEADING = ("m1039.pfd", "f2119.link")
 _MOST_RECENT = 12
 
 
@@ -66,11 +68,23 @@ def show(bench: Workbench) -> None:
         return
     title, width, draw = _DIALOGS[name]
 
-    @st.dialog(title, width=width, on_dismiss=session.close_dialog)
+    opening_key = session.fresh_key("dialog")
+
+    def dismissed() -> None:
+        # The click that opens the next dialog can arrive together with this.
+        if session.fresh_key("dialog") == opening_key:
+            session.close_dialog()
+
+    # Esc, or a click beside it, must not throw away edited cells or a column mapping.
+    holds_work = name in ("table", "import")
+
+    @st.dialog(title, width=width, dismissible=not holds_work, on_dismiss=dismissed)
     def dialog() -> None:
         # A dialog reruns alone, so the page behind it must be told when its work is done.
         if st.session_state.get("dialog") != name or bench.notices:
             st.rerun()
+        if holds_work:
+            st.button("Cancel", key="leave", on_click=session.close_dialog)
         try:
             draw(bench)
         except Exception as error:
@@ -79,10 +93,11 @@ def show(bench: Workbench) -> None:
     dialog()
 
 
-def _card(title: str, text: str) -> Any:
+def _card(title: str, text: str, note: str = "") -> Any:
     """Return a row that says what something is, for its button to go in."""
     row = st.container(horizontal=True, vertical_alignment="center", border=True, wrap=False)
-    row.markdown(f"**{plain(title)}**  \n:small[{plain(text)}]", width="stretch")
+    aside = f" :small[:gray[{plain(note)}]]" if note else ""
+    row.markdown(f"**{plain(title)}**  \n:small[{plain(text)}]{aside}", width="stretch")
     return row
 
 
@@ -100,11 +115,13 @@ def _open(bench: Workbench) -> None:
     files = st.file_uploader(
         "A study file (.toml) with any files that it names, or a zip of them, or a package",
         accept_multiple_files=True,
+        key=session.fresh_key("dialog"),
     )
     if files:
         try:
             uploads = [Upload(file.name, file.getvalue()) for file in files]
-            session.switch(opening.upload, session.owner(), uploads)
+            with st.spinner("Opening"):
+                session.switch(opening.upload, session.owner(), uploads)
             st.rerun()
         except Exception as error:
             st.error(plain(explain(error)))
@@ -139,20 +156,23 @@ def _table(bench: Workbench) -> None:
 
 def _methods(bench: Workbench) -> None:
     def add(method: str) -> None:
-        bench.begin("analysis", editing.new_analysis(bench.contents, method))
-        bench.tab = "Result"
+        bench.add_analysis(method)
         session.close_dialog()
 
-    groups = {f"{name}: {about}": prefix for name, (prefix, about) in RECOMMENDATIONS.items()}
-    left = dict(sorted(methods().items(), key=lambda pair: not pair[1].quick))
+    groups = {
+        f"{name}: {about}": (prefix, *_RELATED.get(prefix, ()))
+        for name, (prefix, about) in RECOMMENDATIONS.items()
+    }
+    left = dict(sorted(methods().items(), key=lambda m: (m[0] not in _LEADING, not m[1].quick)))
     with st.container(key="cards"):
-        for heading, prefix in (groups | {"For any service": ""}).items():
+        for heading, prefix in (groups | {"For any service": ("",)}).items():
             if names := [name for name in left if name.startswith(prefix)]:
                 st.html(f'<div class="gc-heading">{heading}</div>')
             for name in names:
                 model = left.pop(name)
                 text = (inspect.getdoc(model) or "").partition("\n\n")[0].replace("\n", " ")
-                with _card(model.title, text):
+                lacks = " and ".join(need.text for need in needs.lacking(bench.contents, name))
+                with _card(model.title, text, lacks and f"It will ask for {lacks}."):
                     session.button("Add", add, name, key=f"method-{name}")
 
 

@@ -12,8 +12,8 @@ from geocoord.study.fields import Item, Model, about, pointers
 from geocoord.study.methods import Analysis, methods
 from geocoord.study.model import KINDS, STATION_KINDS, Study
 from geocoord.study.validation import KeyPath, build
-
-Data = dict[str, Any]
+from geocoord.ui import needs
+from geocoord.ui.placing import Data
 
 _STEMS = {
     "base_station": "base",
@@ -49,12 +49,19 @@ def new_id(contents: Contents, kind: str, stem: str = "") -> str:
 def new_analysis(contents: Contents, method: str) -> Data:
     """Return an analysis's data, with each item that it needs taken from those in the study."""
     data: Data = {"id": new_id(contents, "analysis", method.rpartition(".")[2]), "method": method}
-    used: list[str] = []
-    for name, field in methods()[method].model_fields.items():
+    return with_references(contents, data)
+
+
+def with_references(contents: Contents, data: Data) -> Data:
+    """Return an analysis's data with the references that it must have and still lacks."""
+    data, names = dict(data), needs.essential(data["method"])
+    for name in names:
+        field = methods()[data["method"]].model_fields[name]
         found = candidates(contents, about(field).refers_to, about(field).methods)
-        if field.is_required() and (id := next((i for i in found if i not in used), None)):
-            used.append(id)
-            data[name] = id if field.annotation is str else [id]
+        used = [data.get(each) for each in names]
+        replaced = name == "interferer" and data.get("table")
+        if name not in data and not replaced and (free := [i for i in found if i not in used]):
+            data[name] = free[0] if field.annotation in (str, str | None) else free[:1]
     return data
 
 

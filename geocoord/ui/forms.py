@@ -15,9 +15,10 @@ from geocoord.io.readers.text import Upload
 from geocoord.study.areas import Area, Zone
 from geocoord.study.constellation import Constellation
 from geocoord.study.fields import Model
+from geocoord.study.model import Study
 from geocoord.study.tables import TableArea
 from geocoord.study.validation import KeyPath
-from geocoord.ui import editing, previews, session, storage
+from geocoord.ui import editing, needs, previews, session, storage
 from geocoord.ui.draft import Draft
 from geocoord.ui.entries import Entry, entries, from_text, to_text
 from geocoord.ui.text import plain
@@ -31,6 +32,8 @@ _ONE_OF: dict[type[Model], tuple[str, tuple[str, ...]]] = {
     TableArea: ("Given as", ("zone", "countries", "circle", "rectangle", "file")),
     Constellation: ("Orbits", ("walker", "geostationary_lon_deg", "file")),
 }
+# Advanced keys that a form is opened for: a zone is there to be named.
+_UNFOLDED = ((Zone, "name"), (Study, "borders"))
 _MOST_OPTIONS = 300
 # Longer labels than this do not fit two to a row, even on two lines.
 _SHORT_LABEL = 28
@@ -47,16 +50,18 @@ class Form:
         """Draw the form."""
         self._group(self.draft.model, self.draft.data, ())
 
-    def _group(self, model: type[Model], data: dict[str, Any], path: KeyPath) -> None:
+    def _group(
+        self, model: type[Model], data: dict[str, Any], path: KeyPath, more: str = "Advanced"
+    ) -> None:
         fields = entries(model)
         if self.draft.kind == "study" and not path:
             fields = {name: fields[name] for name in STUDY_KEYS}
         label, one_of = _ONE_OF.get(model, ("", ()))
         names = [name for name in fields if path or name != "method"]
-        # A zone is there to be named; for other items the id is enough.
-        folded = [n for n in names if fields[n].notes.advanced and (model, n) != (Zone, "name")]
+        folded = [n for n in names if fields[n].notes.advanced and (model, n) not in _UNFOLDED]
         # Where none of a choice is given, the choice says so in the form's own words.
-        if not one_of or any(data.get(name) not in (None, []) for name in one_of):
+        chosen = not one_of or any(data.get(name) not in (None, []) for name in one_of)
+        if chosen and (path or not self._awaits_items()):
             self._problems(path, deep=False)
         with st.container(horizontal=True, gap="xsmall"):
             for name in names:
@@ -66,11 +71,18 @@ class Form:
                     self._field(fields[name], data, path)
         previews.show(self.bench, self.draft, model, data, path)
         if folded:
-            box = self._fold("Advanced", (*path, "advanced"), [(*path, name) for name in folded])
+            box = self._fold(more, (*path, "advanced"), [(*path, name) for name in folded])
             if box.open:
                 with box, st.container(horizontal=True, gap="xsmall"):
                     for name in folded:
                         self._field(fields[name], data, path)
+
+    def _awaits_items(self) -> bool:
+        """Whether this is a new analysis, for which the right panel lists what to add first."""
+        draft = self.draft
+        if draft.kind != "analysis" or draft.id is not None:
+            return False
+        return bool(needs.lacking(self.bench.contents, draft.data["method"]))
 
     def _fold(self, label: str, path: KeyPath, holds: list[KeyPath], expanded: bool = False) -> Any:
         """Return an expander that is filled only while open, and that opens on a problem."""
@@ -104,7 +116,8 @@ class Form:
         entry = by_name[chosen]
         if entry.holds_model:
             with st.container(gap="xsmall"):
-                self._group(entry.leaf, data.get(chosen) or {}, (*path, chosen))
+                more = f"{entry.notes.label}: advanced"
+                self._group(entry.leaf, data.get(chosen) or {}, (*path, chosen), more)
         else:
             self._field(entry, data, path)
         if not given:

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -16,7 +18,7 @@ from geocoord.io import palette
 from geocoord.io.stations import kind_title, station_layers
 from geocoord.io.wording import with_unit
 from geocoord.ui.placing import STATIONS, anchors
-from geocoord.ui.sheets import Sheet, extent, image, pack
+from geocoord.ui.sheets import Sheet, enclosing, extent, image, pack
 
 # The stacking order and the opacity of the fill, for each kind of layer.
 _LOOKS = {
@@ -117,13 +119,20 @@ def area_sheets(contents: Contents) -> tuple[list[Sheet], list[str]]:
 
 
 def terrain_sheets(contents: Contents, around: Sequence[float] | None) -> list[Sheet]:
-    """Return hill shading for the study's terrain near an extent, where it has any."""
+    """Return hill shading for the study's terrain near an extent, or with none for all of it."""
+    from geocoord.geo.terrain import Terrain
+
+    paths = tuple(Scene(contents).terrain_files())
+    whole = None
+    if around is None:
+        with suppress(ValueError):
+            around = whole = enclosing([grid.bounds for grid in Terrain(paths).grids])
     if around is None:
         return []
-    paths = tuple(Scene(contents).terrain_files())
     south, west = (math.floor(side) - 1 for side in around[:2])
     north, east = (math.ceil(side) + 1 for side in around[2:])
-    return _relief(paths, tuple(map(stamp, paths)), (south, north), (west, east))
+    sheets = _relief(paths, tuple(map(stamp, paths)), (south, north), (west, east))
+    return [replace(sheet, extent=whole) for sheet in sheets]
 
 
 @lru_cache(maxsize=8)

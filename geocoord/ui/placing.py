@@ -13,8 +13,8 @@ from typing import Any
 from geocoord.study.areas import Zone
 from geocoord.study.earth_stations import MesPopulation
 from geocoord.study.fields import Item
-from geocoord.ui.editing import Data
 
+Data = dict[str, Any]
 Point = Sequence[float]
 
 _DECIMALS = 5
@@ -28,6 +28,7 @@ class StationKind:
 
     kind: str
     label: str
+    caption: str
     symbol: str
     colour: str
     prompts: tuple[str, ...] = ("Click where it stands.",)
@@ -37,10 +38,11 @@ class StationKind:
 STATIONS = {
     each.kind: each
     for each in (
-        StationKind("base_station", "Base station", "triangle", "#1c2733"),
+        StationKind("base_station", "Base station", "Base", "triangle", "#1c2733"),
         StationKind(
             "fs_link",
             "Fixed link",
+            "Link",
             "square",
             "#3d4f63",
             ("Click the transmitter.", "Click the receiver."),
@@ -48,13 +50,21 @@ STATIONS = {
         StationKind(
             "mes_population",
             "MES population",
+            "MES",
             "cross",
             "#d55e00",
             ("Click the centre of its service area.",),
         ),
-        StationKind("gateway", "Gateway", "diamond", "#b8548f"),
-        StationKind("hf_terminal", "HF terminal", "star", "#00795a"),
+        StationKind("gateway", "Gateway", "Gateway", "diamond", "#b8548f"),
+        StationKind("hf_terminal", "HF terminal", "HF", "star", "#00795a"),
     )
+}
+NOUNS = {kind: look.label for kind, look in STATIONS.items()} | {
+    "constellation": "Constellation",
+    "zone": "Zone",
+    "analysis": "Analysis",
+    "station_table": "Station table",
+    "study": "Study",
 }
 
 

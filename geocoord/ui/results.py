@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import islice
+from textwrap import shorten
 from typing import Any
 
 import streamlit as st
@@ -15,6 +16,7 @@ from geocoord.ui.text import plain
 
 _MOST_ROWS = 1000
 _OPEN_WARNINGS = 3
+_LONG_WARNING = 300
 _MOST_WARNINGS = 200
 _OPEN_COUNTRIES = 16
 
@@ -33,8 +35,6 @@ _STYLE = f"""<style>
 .gc-result h6 {{ margin: .7rem 0 .25rem; padding: 0; font-size: .95rem; }}
 .gc-country {{ display: inline-block; margin: 0 .25rem .25rem 0; padding: .05rem .55rem;
   border-radius: 1rem; background: #eef1f4; }}
-.gc-warning {{ margin-top: .5rem; padding: .4rem .7rem; border-radius: .4rem;
-  background: #fdf5e0; font-size: .93rem; }}
 .gc-result table {{ width: 100%; border-collapse: collapse; font-size: .93rem; }}
 .gc-result td, .gc-result th {{ padding: .25rem .3rem; border-bottom: 1px solid #e6eaee;
   text-align: left; vertical-align: top; overflow-wrap: break-word; }}
@@ -70,11 +70,21 @@ def _answer(result: Result, borders_note: str) -> str:
         if rest := chips[_OPEN_COUNTRIES:]:
             parts.append(f"<details><summary>{len(rest)} more</summary>{''.join(rest)}</details>")
         parts.append(_small(borders_note))
-    parts += [
-        f'<div class="gc-warning"><b>Warning.</b> {escape(text)}</div>'
-        for text in result.warnings[:_OPEN_WARNINGS]
-    ]
-    return "".join(parts)
+    return "".join([*parts, *map(warning, result.warnings[:_OPEN_WARNINGS])])
+
+
+def warning(text: str) -> str:
+    """Return a warning as HTML. A long one shows only its start and its cure until clicked."""
+    if len(text) <= _LONG_WARNING:
+        return f'<div class="gc-warning"><b>Warning.</b> {escape(text)}</div>'
+    last_sentence = text.rpartition(". ")[2]
+    brief = shorten(text, _LONG_WARNING // 3, placeholder=" …")
+    if len(last_sentence) <= _LONG_WARNING // 2:
+        brief += f" {last_sentence}"
+    return (
+        f'<details class="gc-warning"><summary><b>Warning.</b> <span class="gc-brief">'
+        f'{escape(brief)}</span><span class="gc-whole">{escape(text)}</span></summary></details>'
+    )
 
 
 def _card(figure: Figure) -> str:

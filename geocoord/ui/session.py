@@ -82,6 +82,7 @@ def button(label: str, action: Callable[..., Any], *arguments: Any, **options: A
 def open_dialog(name: str) -> None:
     """Show a dialog until it is closed."""
     st.session_state["dialog"] = name
+    renew_key("dialog")
 
 
 def close_dialog() -> None:

@@ -11,6 +11,7 @@ from geocoord.ui.sheets import Sheet, enclosing
 from geocoord.ui.workbench import Workbench
 
 _KEY = "map"
+_FEW_STATIONS = 10
 
 
 def take_events(bench: Workbench) -> None:
@@ -20,6 +21,7 @@ def take_events(bench: Workbench) -> None:
     last = seen["number"] if seen and seen["page"] == sent.get("page") else 0
     for event in sent.get("events", ()):
         if event["number"] > last:
+            bench.tool = None
             st.session_state["seen"] = {"page": sent["page"], "number": event["number"]}
             with bench.reporting():
                 gestures.handle(bench, event)
@@ -32,10 +34,13 @@ def show(bench: Workbench, shown: Shown) -> None:
 
     # The first result of each analysis may be far larger or smaller than what was in view.
     subject = shown.result and (shown.result.id, shown.result.method)
-    if subject and subject != bench.framed:
-        bench.framed = subject
+    if subject and [subject] != bench.framed[-1:]:
         if bench.view.gentle or bench.view is st.session_state.get("view"):
+            # In a register, a close view is on one station of many, and is left alone.
+            few = sum(len(bench.contents.items[kind]) for kind in placing.STATIONS) <= _FEW_STATIONS
             bench.look(gentle=True)
+            bench.view = replace(bench.view, widen=few and subject not in bench.framed)
+        bench.framed.append(subject)
     view = st.session_state["view"] = bench.view
 
     settings = bench.analysis
@@ -51,7 +56,7 @@ def show(bench: Workbench, shown: Shown) -> None:
         "matches": [match.text for match in bench.matches],
         "probe": bool(settings and engine.can_probe(settings)),
         "probing": probing,
-        "empty": not sheets,
+        "tool": bench.tool,
         "hint": "Click a point for the path to it. Esc ends." * probing,
     }
     map.show(sheets, state, key=_KEY)

@@ -11,21 +11,13 @@ from geocoord.io.readers.text import fold
 from geocoord.io.stations import kind_title
 from geocoord.study.methods import methods
 from geocoord.study.model import KINDS, STATION_KINDS
-from geocoord.ui import dialogs, gestures, session
+from geocoord.ui import dialogs, gestures, results, session
 from geocoord.ui.draft import Draft
 from geocoord.ui.forms import Form
-from geocoord.ui.placing import STATIONS
+from geocoord.ui.placing import NOUNS
 from geocoord.ui.text import plain
 from geocoord.ui.workbench import Workbench
 
-_NOUNS = {kind: look.label for kind, look in STATIONS.items()} | {
-    "constellation": "Constellation",
-    "zone": "Zone",
-    "analysis": "Analysis",
-    "station_table": "Station table",
-    "study": "Study",
-}
-_STARTS: dict[str, dict[str, Any]] = {"zone": {"circle": {}}, "constellation": {"walker": {}}}
 # These kinds are on the map and in the table, so the outline need list only a few of each.
 _TABLED = (*STATION_KINDS, "zone")
 _LISTED = 6
@@ -51,7 +43,7 @@ def _outline(bench: Workbench) -> None:
         with st.popover("Add", icon=":material/add:", type="primary", key=session.fresh_key("add")):
             for kind in KINDS:
                 session.button(
-                    _NOUNS[kind], _begin, bench, kind, type="tertiary", key=f"menu-{kind}"
+                    NOUNS[kind], _begin, bench, kind, type="tertiary", key=f"menu-{kind}"
                 )
         session.button("Name, terrain, borders", bench.select, "study", icon=":material/tune:")
 
@@ -74,13 +66,18 @@ def _outline(bench: Workbench) -> None:
                 _row(f"{kind}-{number}", item.id, note, bench.select, kind, item.id)
             if len(items[kind]) > _LISTED and kind in _TABLED:
                 _row(f"{kind}-all", "All of them…", "", dialogs.open_table, kind)
+    if bench.begun:
+        _heading("Not yet complete", len(bench.begun))
+        with st.container(gap=None, key="rows-begun"):
+            for kind, draft in bench.begun.items():
+                _row(f"begun-{kind}", str(draft.data.get("id")), NOUNS[kind], bench.resume, kind)
     if study.station_table:
         _heading("Station tables", len(study.station_table))
         with st.container(gap=None, key="rows-tables"):
             for number, table in enumerate(study.station_table):
                 _row(f"table-{number}", table.file, "", bench.select, "station_table", str(number))
     for warning in bench.contents.warnings[:_MOST_WARNINGS]:
-        st.warning(plain(warning))
+        st.html(results.warning(warning))
     if rest := bench.contents.warnings[_MOST_WARNINGS:]:
         st.expander(f"More warnings ({len(rest)})").caption(plain("\n".join(rest[:200])))
 
@@ -90,7 +87,7 @@ def _begin(bench: Workbench, kind: str) -> None:
     if kind == "analysis":
         session.open_dialog("methods")
     else:
-        bench.begin(kind, {key: dict(value) for key, value in _STARTS.get(kind, {}).items()})
+        bench.begin_blank(kind)
 
 
 def _heading(title: str, count: int) -> None:
@@ -121,10 +118,12 @@ def _form(bench: Workbench, draft: Draft) -> None:
                     "Show", gestures.locate, bench, type="tertiary", help="Show on the map"
                 )
             session.button("Copy", bench.duplicate, type="tertiary", help="Add another like it")
-        if draft.id is not None and draft.kind != "study":
+        if draft.id is None:
+            session.button("Discard", bench.abandon, draft.kind, type="tertiary")
+        elif draft.kind != "study":
             session.button("Delete", bench.delete, type="tertiary")
 
-    title = _NOUNS[draft.kind]
+    title = NOUNS[draft.kind]
     if draft.kind == "analysis":
         title = methods()[draft.data["method"]].title
     st.markdown(f"##### {plain(title)}", anchors=False)

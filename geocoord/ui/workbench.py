@@ -26,6 +26,7 @@ T = TypeVar("T")
 
 STUDY_KEYS = ("name", "description", "terrain", "borders")
 _UNDO_STEPS = 100
+_STARTS = {"zone": "circle", "constellation": "walker"}
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,16 @@ class Case:
 
 @dataclass(frozen=True)
 class View:
-    """A request to move the map. A gentle one gives way if the user has moved it since the last."""
+    """A request to move the map. A gentle one gives way if the user has moved it since the last.
+
+    With `widen` it does not where the view lies so deep within the bounds that no edge shows.
+    """
 
     token: str
     bounds: Sequence[float] | None = None
     zoom: float = 12
     gentle: bool = False
+    widen: bool = False
 
 
 class Workbench:
@@ -53,6 +58,10 @@ class Workbench:
     ----------
     draft : Draft or None
         What is selected, as its form holds it.
+    begun : dict of Draft
+        The new item of each kind that is not yet complete, whether or not its form is open.
+    tool : (str, str) or None
+        A token, and the kind of item whose tool the map is asked to take.
     notices : list of (str, bool)
         Messages that the page has yet to show, and whether each is an error.
     """
@@ -63,6 +72,8 @@ class Workbench:
         self.runs = Runs()
         self._stamps = self._table_stamps()
         self.draft: Draft | None = None
+        self.begun: dict[str, Draft] = {}
+        self.tool: tuple[str, str] | None = None
         self.notices: list[tuple[str, bool]] = []
         self.past: deque[tuple[Study, str]] = deque(maxlen=_UNDO_STEPS)
         self.future: list[tuple[Study, str]] = []
@@ -70,7 +81,7 @@ class Workbench:
         self.case: Case | None = None
         self.probed: tuple[float, float] | None = None
         self.view = View(record.token)
-        self.framed: tuple[str, str] | None = None
+        self.framed: list[tuple[str, str]] = []
         self.marks: list[dict[str, Any]] = []
         self.matches: list[Any] = []
         self._shown: str | None = None
@@ -217,8 +228,34 @@ class Workbench:
         """Open the form of a new item, which joins the study as soon as it is valid."""
         self.select(None)
         data = {"id": editing.new_id(self.contents, kind)} | data
-        self.draft = Draft(kind, None, editing.model_of(kind, data), data)
+        self.draft = self.begun[kind] = Draft(kind, None, editing.model_of(kind, data), data)
         self.apply(self.draft)
+
+    def begin_blank(self, kind: str) -> None:
+        """Open an empty form, or the one of that kind that was left incomplete."""
+        if kind in self.begun:
+            self.resume(kind)
+        else:
+            self.begin(kind, {_STARTS[kind]: {}} if kind in _STARTS else {})
+
+    def add_analysis(self, method: str) -> None:
+        """Begin an analysis. If it lacks an item, it waits and joins the study with that item."""
+        self.tab = "Result"
+        self.begin("analysis", editing.new_analysis(self.contents, method))
+
+    def resume(self, kind: str) -> None:
+        """Open again the form of a new item that is not yet complete."""
+        self.select(None)
+        self.draft = self.begun.get(kind)
+
+    def abandon(self, kind: str) -> None:
+        """Give up a new item that is not yet complete."""
+        if self.begun.pop(kind, None) is self.draft:
+            self.draft = None
+
+    def take_tool(self, kind: str) -> None:
+        """Have the map take the tool that places or draws a kind of item."""
+        self.tool = (storage.new_token(), kind)
 
     def apply(self, draft: Draft) -> None:
         """Put a form's data in the study, or else note its problems on the form."""
@@ -233,7 +270,10 @@ class Workbench:
                 settings = {key: draft.data[key] for key in STUDY_KEYS if key in draft.data}
                 changed = build(Study, settings)
                 changes = {key: getattr(changed, key) for key in STUDY_KEYS}
+                first_terrain = changed.terrain and not self.study.terrain
                 self.commit(self.study.replace(**changes), "edit the study's settings")
+                if first_terrain:
+                    self.look(gentle=True)
             else:
                 tables = list(self.study.station_table)
                 tables[int(draft.id or 0)] = build(StationTable, draft.data)
@@ -245,6 +285,8 @@ class Workbench:
         # The same draft goes on, since a quick typist's next change may already be bound to it.
         draft.base = self._find(draft.kind, draft.id or "")
         draft.data = draft.base.to_data() if draft.base else {}
+        if self.begun.get(draft.kind) is draft:
+            del self.begun[draft.kind]
         if was_open:
             self.draft = draft
             if draft.kind == "analysis":
@@ -266,21 +308,27 @@ class Workbench:
             self.commit(study, f"{'add' if id is None else 'edit'} {item.id}")
         if select:
             self.select(kind, item.id)
-        if id is None and kind in STATION_KINDS:
-            self._add_first_analysis()
+        if id is None and kind != "analysis":
+            self._add_awaited_analysis(first=kind in STATION_KINDS)
         return item.id
 
     def append(self, additions: Mapping[str, Sequence[Model]]) -> None:
         """Add imported station tables or zones."""
         lists = {key: [*getattr(self.study, key), *new] for key, new in additions.items()}
         self.commit(self.study.replace(**lists), "import")
-        self._add_first_analysis()
+        self._add_awaited_analysis(first=True)
         self.select(None)
         self.look()
 
-    def _add_first_analysis(self) -> None:
-        """Give a first contour, within the step that made one possible."""
-        if data := editing.first_analysis(self.contents):
+    def _add_awaited_analysis(self, *, first: bool) -> None:
+        """Add the analysis that waited for a new item; or else, with `first`, a first contour."""
+        if draft := self.begun.get("analysis"):
+            draft.data = editing.with_references(self.contents, draft.data)
+            self.apply(draft)
+            if draft.id is not None:
+                self.show(draft.id)
+        elif first and (data := editing.first_analysis(self.contents)):
+            # This is part of the step that made it possible, so one Undo takes back both.
             item = editing.checked(self.contents, "analysis", data)
             self._become(read_contents(editing.put(self.contents, "analysis", [(None, item)])))
             self.runs.start(self.contents, [item.id])

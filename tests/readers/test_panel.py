@@ -4,6 +4,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from geocoord import Study
+from geocoord.analyses.scene import Scene
 from geocoord.io.inputs import read_contents
 from geocoord.study.model import Origin
 
@@ -80,6 +81,13 @@ def test_an_id_in_use_asks_for_a_prefix(upload, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["t.csv"]
 
 
+def test_a_register_that_knows_its_kind_sets_it(upload, shared):
+    files = [shared / "real/hfcc" / name for name in ("A26all00.TXT", "site.txt")]
+    app = upload("base_station", *((path.name, path.read_bytes()) for path in files))
+    assert not app.error
+    assert app.radio[0].value == "hf_terminal"
+
+
 def test_several_files_offer_a_choice(upload):
     app = upload("base_station", ("a.csv", b"id,lat,lon\nA,1,2"), ("b.csv", b"id,lat,lon\nB,1,2"))
     widget(app.selectbox, ".layer.choice").select("b.csv").run()
@@ -99,6 +107,6 @@ def test_polygons_become_zones_by_a_column(upload):
     app = upload("zone", ("z.geojson", data))
     widget(app.selectbox, ".group").select("name").run()
     study = added(app)
-    contents = read_contents(study)
-    areas = {z.id: contents.read_features(study.path_of(z.file))[0][0].area for z in study.zone}
+    scene = Scene(read_contents(study))
+    areas = {zone.id: scene.features(zone.file)[0][0].area for zone in study.zone}
     assert areas == {"north": 1.0, "../south": 0.5}

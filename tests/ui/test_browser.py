@@ -37,7 +37,7 @@ def features(app):
 def start_blank(app):
     app.button("Blank study").click()
     expect(app.answer).to_contain_text("No analysis yet")
-    app.map.wait_for_function("() => geocoord.state.empty")
+    app.map.wait_for_function("() => geocoord.state.layers.every(layer => !layer.kind)")
     app.idle()
 
 
@@ -170,6 +170,7 @@ def test_an_uploaded_table_is_editable_and_its_names_stay_text(app):
     expect(app.dialog).to_contain_text("outside the uploaded study")
     app.page.keyboard.press("Escape")
     expect(app.dialog).to_be_hidden()
+    app.idle()
     upload_study(app, ("study.toml", study), ("sites.csv", sites))
     expect(app.answer).to_contain_text(name)
     app.idle()
@@ -187,6 +188,51 @@ def test_an_uploaded_table_is_editable_and_its_names_stay_text(app):
     before = app.answer.get_by_role("status").first.inner_text()
     app.enter("Antenna height (m)", "5")
     expect(app.answer.get_by_role("status").first).not_to_have_text(before, use_inner_text=True)
+
+
+def test_a_question_leads_to_what_it_needs(app):
+    start_blank(app)
+    app.look((46.6, 7.4), 7)
+    app.page.locator(".st-key-ask-m1474-baseband button").click()
+    app.button("Place a fixed link").click()
+    expect(app.map.locator(".hint")).to_contain_text("Click the transmitter")
+    app.click((46.5, 7.0), (46.7, 7.4))
+    expect(app.field("Id")).to_have_value("link-1")
+    app.button("Add a constellation").click()
+    expect(app.answer).to_contain_text("This has not been run yet")
+    app.idle()
+    (analysis,) = tomllib.loads(app.download("Save").read_text("utf-8"))["analysis"]
+    assert analysis["interferer"] == "constellation-1"
+    leaving = "a[href]:not([href^='#']), [data-testid=stAppDeployButton], [data-testid=stMainMenu]"
+    expect(app.page.locator(leaving)).to_have_count(0)
+    expect(app.map.locator(leaving)).to_have_count(0)
+
+
+def test_a_crowded_map_is_patched_as_it_would_be_drawn(app):
+    study = """format = 1
+        station_table = [{ file = "sites.csv" }]
+        mes_population = [{ id = "mes" }]
+        analysis = [{ id = "pfd", method = "m1039.pfd", interferer = "mes" }]"""
+    rows = "".join(f"s{n},{20 + n // 20 / 2},{n % 20 / 2}\n" for n in range(400))
+    upload_study(app, ("study.toml", study), ("sites.csv", f"id,lat_deg,lon_deg\n{rows}"))
+    expect(app.answer).to_contain_text("of 400 contours")
+    app.idle()
+    app.click((25, 5))
+    expect(app.field("Id")).to_have_value("s210")
+    app.enter("Latitude (°)", "25.2")
+    expect(app.field("Latitude (°)")).to_have_value("25.2")
+    app.enter("Antenna height (m)", "100")
+    expect(app.answer).to_contain_text("(s210)")
+    app.idle()
+    worst = app.map.evaluate("""() => {
+        const pixels = () => [...document.querySelectorAll("canvas.sheet")].map(
+            (c) => c.getContext("2d").getImageData(0, 0, c.width, c.height).data);
+        const patched = pixels();
+        geocoord.map.eachLayer((layer) => layer instanceof geocoord.Sheet && layer._draw());
+        return Math.max(...pixels().map((drawn, n) => drawn.reduce(
+            (most, v, i) => i % 4 < 3 ? most : Math.max(most, Math.abs(v - patched[n][i])), 0)));
+    }""")
+    assert worst < 16  # of 255 steps of opacity; an outline left behind differs by about 40
 
 
 def test_a_real_register_and_real_orbits(app, shared):

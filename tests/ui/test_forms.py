@@ -113,8 +113,9 @@ def test_a_table_s_defaults_can_be_nested():
 def test_every_method_has_a_form_even_in_a_blank_study(bench, draw_form, method):
     bench.begin("analysis", editing.new_analysis(bench.contents, method))
     test = draw_form(bench)
-    # What the study lacks for it is said on the form.
-    assert len(test.info) + len(test.error) == len(bench.draft.problems)
+    # What the study lacks for it is no mistake of the user's.
+    assert not test.error
+    assert len(test.info) == sum(bool(problem.path) for problem in bench.draft.problems)
 
 
 @pytest.mark.parametrize("name", examples())

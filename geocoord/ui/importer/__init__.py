@@ -8,6 +8,7 @@ import streamlit as st
 from geocoord.io.readers.layer import ChoiceNeeded
 from geocoord.study.errors import InputError
 from geocoord.study.model import Study
+from geocoord.study.tables import StationTable
 from geocoord.ui.importer import stations, zones
 from geocoord.ui.importer.panel import Panel
 from geocoord.ui.text import plain
@@ -26,6 +27,8 @@ def show(study: Study, folder: Path) -> dict[str, list[Any]] | None:
 
     The file is then saved in `folder`, under a name that is not in use.
     """
+    if found := st.session_state.pop("import.found", None):
+        st.session_state["import.kind"] = found
     kind = st.radio(
         "The file holds", _KINDS, format_func=_KINDS.__getitem__, horizontal=True, key="import.kind"
     )
@@ -43,7 +46,11 @@ def show(study: Study, folder: Path) -> dict[str, list[Any]] | None:
     try:
         return zones.show(panel) if kind == "zone" else stations.show(panel)
     except InputError as error:
-        panel.message.error(plain(error))
+        text = str(error)
+        if isinstance(error, ChoiceNeeded) and error.option in stations.READING:
+            label = StationTable.model_fields[error.option].title
+            text += f" That is “{label}”, under “How the file is read”."
+        panel.message.error(plain(text))
         if isinstance(error, ChoiceNeeded):
             panel.offer(error)
         return None

@@ -27,6 +27,7 @@ class Panel:
     def __init__(self, study: Study, folder: Path, files: Sequence[Any], kind: str) -> None:
         self.study, self.folder, self.kind = study, folder, kind
         self.token = "/".join([kind, *(file.file_id for file in files)])
+        self._busy = st.empty()
         self.upload = self.kept("upload", None, lambda: _as_one_file(files, folder))
         self.message = st.container()
         self.left, self.right = st.columns([3, 2])
@@ -38,7 +39,8 @@ class Panel:
         """Return what `make` gave for the same inputs on the last run, or else call it."""
         store = st.session_state.setdefault("import.kept", {})
         if store.get(name, (None,))[0] != (self.token, inputs):
-            store[name] = ((self.token, inputs), make())
+            with self._busy, st.spinner("Reading the file"):
+                store[name] = ((self.token, inputs), make())
         return store[name][1]
 
     def offer(self, error: ChoiceNeeded) -> None:
@@ -46,7 +48,12 @@ class Panel:
         asked = st.session_state.setdefault(self.key("asked"), {})
         if error.option not in asked:
             asked[error.option] = error.choices
-            st.rerun(scope="fragment" if _in_fragment() else "app")
+            _again()
+
+    def change_kind(self, kind: str) -> None:
+        """Start again as another kind of station, which the file says that it holds."""
+        st.session_state["import.found"] = kind
+        _again()
 
     def confirmed(self, summary: str, count: int, warnings: Sequence[str]) -> bool:
         """Say what was read, beside the button that adds it; return whether it was pressed."""
@@ -103,10 +110,10 @@ def numbered(name: str) -> Any:
     return itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2)))
 
 
-def _in_fragment() -> bool:
-    """Say whether only a dialog is being redrawn; a full rerun would close it."""
+def _again() -> None:
+    """Draw the panel again: the dialog alone, if that is all that is being drawn."""
     context = st.runtime.scriptrunner.get_script_run_ctx()
-    return bool(context and context.fragment_ids_this_run)
+    st.rerun(scope="fragment" if context and context.fragment_ids_this_run else "app")
 
 
 def _as_one_file(files: Sequence[Any], folder: Path) -> Upload:

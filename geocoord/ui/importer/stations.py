@@ -20,19 +20,21 @@ from geocoord.ui.importer import options as choose
 from geocoord.ui.importer.panel import Panel
 from geocoord.ui.text import plain
 
-_READING = ("layer", "header_row", "encoding", "separator", "decimal", "crs", "letter_o")
+READING = ("layer", "header_row", "encoding", "separator", "decimal", "crs", "letter_o")
 _PREVIEW_ROWS = 200
 _TABLE_HEIGHT = 250
 
 
 def show(panel: Panel) -> dict[str, list[Any]] | None:
     """Draw the options and their outcome; return the table once the user adds it."""
-    columns_place, filters_place = panel.left.container(), panel.left.expander("Filters and ids")
     options: dict[str, Any] = {"file": panel.upload.name, "kind": panel.kind}
-    options |= panel.reading_options(_READING)
+    options |= panel.reading_options(READING)
+    filters_place, columns_place = panel.left.expander("Filters and ids"), panel.left.container()
     with filters_place:
         filters = choose.filters(panel)
     sheet = _sheet(panel, options, filters)
+    if sheet.kind and sheet.kind != panel.kind:
+        panel.change_kind(sheet.kind)
     with columns_place:
         options |= choose.mapping(panel, sheet)
     with filters_place:

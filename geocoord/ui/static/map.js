@@ -45,7 +45,6 @@
     look();
     showSheets();
     if (tools) {
-      map.getContainer().classList.toggle("empty", state.empty);
       tools.show(state);
       showSlider();
       showMatches();
@@ -93,13 +92,15 @@
     map.invalidateSize();
     const before = viewed === null && JSON.parse(sessionStorage.getItem("geocoord-view"));
     const [south, west, north, east] = state.view.bounds;
+    const bounds = L.latLngBounds([south, west], [north, east]);
+    const lost = state.view.widen && bounds.contains(map.getBounds().pad(-0.15));
     viewed = state.view.token;
     if (before && before.work === state.work) {
       map.setView(before.centre, before.zoom, { animate: false });
       moved = before.moved;
-    } else if (!(state.view.gentle && (moved || tools?.active))) {
+    } else if (!(state.view.gentle && ((moved && !lost) || tools?.active))) {
       moved = Boolean(state.view.chosen);
-      fit(L.latLngBounds([south, west], [north, east]));
+      fit(bounds);
     }
     document.body.dataset.ready = true;
     showSheets();
@@ -107,7 +108,7 @@
 
   // Keep clear of the tools, and go beside or under the legend, whichever leaves more room.
   function fit(bounds) {
-    const [left, top] = tools ? [55, 50] : [20, 20];
+    const [left, top] = tools ? [75, 50] : [20, 20];
     const { offsetWidth = 0, offsetHeight = 0 } = legend ?? {};
     const margins = [
       { paddingTopLeft: [left, top], paddingBottomRight: [offsetWidth + 40, 30] },

@@ -9,11 +9,11 @@
   const icon = (body) =>
     `<svg viewBox="0 0 20 20" fill="none" stroke="currentColor" stroke-width="1.6">${body}</svg>`;
   const ZONES = {
-    polygon: ["Polygon zone", "Click each corner, then the first one again.", L.Draw.Polygon,
+    Polygon: ["Polygon zone", "Click each corner, then the first one again.", L.Draw.Polygon,
       icon('<path d="M3 8l7-5 7 4-2 9H6z"/>')],
-    rectangle: ["Rectangle zone", "Drag from one corner to the other.", L.Draw.Rectangle,
+    Rectangle: ["Rectangle zone", "Drag from one corner to the other.", L.Draw.Rectangle,
       icon('<path d="M3 5h14v10H3z"/>')],
-    circle: ["Circle zone", "Drag from the centre to the edge.", L.Draw.Circle,
+    Circle: ["Circle zone", "Drag from the centre to the edge.", L.Draw.Circle,
       icon('<circle cx="10" cy="10" r="7"/>')],
   };
   const RULER = icon('<path d="M2 13L13 2l5 5L7 18zM6 9l2 2m1-5l2 2"/>');
@@ -38,29 +38,31 @@
     constructor(map, kinds) {
       this.map = map;
       this.active = null;
+      this.buttons = {};
       this.sketch = L.layerGroup().addTo(map);
       this.handles = L.layerGroup().addTo(map);
       this.marks = L.layerGroup().addTo(map);
       this.hint = app.element("div", "hint", map.getContainer());
 
       const stations = this.group();
-      for (const { kind, label, symbol, colour, prompts } of kinds) {
-        this.button(stations, label, app.symbol(symbol, colour), () =>
+      for (const { kind, label, caption, symbol, colour, prompts } of kinds) {
+        this.buttons[kind] = this.button(stations, label, caption, app.symbol(symbol, colour), () =>
           this.collect(prompts, (points) => app.send({ type: "place", kind, points })));
       }
       const zones = this.group();
-      for (const [label, prompt, Handler, picture] of Object.values(ZONES)) {
-        this.button(zones, label, picture, () => {
+      for (const [caption, [label, prompt, Handler, picture]] of Object.entries(ZONES)) {
+        this.buttons[caption] = this.button(zones, label, caption, picture, () => {
           this.drawing = new Handler(map, { shapeOptions: SKETCH, showArea: false });
           this.drawing.enable();
           this.say(prompt);
         });
       }
+      this.buttons.zone = this.buttons.Rectangle;
       const others = this.group();
-      this.button(others, "Ruler", RULER, () =>
+      this.button(others, "Ruler", "Ruler", RULER, () =>
         this.collect(["Click where to measure from.", "Click where to measure to."],
           (points) => app.send({ type: "measure", points })));
-      this.button(others, "Show everything", FIT, () => {
+      this.button(others, "Show everything", "Show all", FIT, () => {
         this.stop();
         app.send({ type: "fit" });
       });
@@ -78,11 +80,12 @@
       return app.control(this.map, "topleft", "tools panel");
     }
 
-    button(group, label, picture, start) {
+    button(group, label, caption, picture, start) {
       const button = app.element("button", "", group);
       button.innerHTML = picture;
       button.setAttribute("aria-label", label);
-      app.element("span", "", button, label);
+      app.element("small", "", button, caption);
+      if (label !== caption) app.element("span", "", button, label);
       button.onclick = () => {
         const again = this.active === button;
         this.stop();
@@ -92,6 +95,7 @@
         this.map.getContainer().classList.add("aiming");
         start();
       };
+      return button;
     }
 
     say(text) {
@@ -138,6 +142,9 @@
 
     show(state) {
       this.idleHint = state.hint;
+      const [token, kind] = state.tool ?? [];
+      if (token && token !== this.taken && this.active !== this.buttons[kind]) this.buttons[kind].click();
+      this.taken = token;
       if (!this.active) this.say("");
       const place = (points) => points && this.near(points)[0];
       const key = JSON.stringify([state.selected, place(state.selected?.points)]);
