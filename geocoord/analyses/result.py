@@ -23,6 +23,7 @@ def format_value(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, float | np.floating):
+        value = float(value)
         if 0 < abs(value) < 1e-3 or abs(value) >= 1e12:
             return f"{value:.2e}"
         if abs(value) >= 1e4:

@@ -1,8 +1,8 @@
 """The same study in this process, on local workers and on a real Dask cluster on loopback."""
 
-import os
-import signal
 import socket
+import subprocess
+import sys
 
 import pytest
 from distributed import LocalCluster
@@ -33,23 +33,33 @@ def test_two_processes_give_the_local_numbers(study, local):
     assert geocoord.run(study, workers=2)["a"].tables == local
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_numbers(study, local):
+@pytest.fixture
+def cluster():
+    """A scheduler on loopback, and two workers started as the manual says."""
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as scheduler:
+        address = scheduler.scheduler_address
+        command = [sys.executable, "-m", "dask", "worker", address, "--host", "127.0.0.1"]
+        command += ["--nthreads", "1", "--no-nanny", "--dashboard-address", "127.0.0.1:0"]
+        workers = [subprocess.Popen(command) for _ in range(2)]
+        try:
+            scheduler.wait_for_workers(2, timeout=120)
+            yield address, workers
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_numbers(study, local, cluster):
+    address, workers = cluster
     ended_at = []
-    with LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        worker_dashboard_address="127.0.0.1:0",
-        silence_logs=50,
-    ) as cluster:
 
-        def end_one_worker(label, done, total):
-            if done and not ended_at:
-                os.kill(cluster.workers[0].pid, getattr(signal, "SIGKILL", signal.SIGTERM))
-                ended_at.append((done, total))
+    def end_one_worker(label, done, total):
+        if done and not ended_at:
+            workers[0].kill()
+            ended_at.append((done, total))
 
-        results = geocoord.run(study, scheduler=cluster.scheduler_address, progress=end_one_worker)
+    results = geocoord.run(study, scheduler=address, progress=end_one_worker)
 
     ((done, total),) = ended_at
     assert total - done >= 3, "the worker must end while both have work in hand"

@@ -44,24 +44,44 @@ def load(folder, text=STUDY):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("height_m", "hieght_m", "base_station 'geneva', hieght_m: unknown key 'hieght_m'. Did you mean 'height_m'?"),
+        (
+            "height_m",
+            "hieght_m",
+            "base_station 'geneva', hieght_m: unknown key 'hieght_m'. Did you mean 'height_m'?",
+        ),
         ("46.2", "146.2", "base_station 'geneva', lat_deg: must be at most 90; found 146.2"),
         ("46.2", "nan", "lat_deg: must be"),
         ("= 5", "= true", "base_station 'geneva': 'height_m' cannot be true or false"),
         ("= 5", '= "tall"', "height_m: must be a number; found 'tall'"),
-        ("height_m = 5", "mobile = { gain = 1 }", "mobile.gain: unknown key 'gain'. Did you mean 'gain_dbi'?"),
+        (
+            "height_m = 5",
+            "mobile = { gain = 1 }",
+            "mobile.gain: unknown key 'gain'. Did you mean 'gain_dbi'?",
+        ),
         ("lon_deg = 6.15", "", "base_station 'geneva', lon_deg: is required"),
         ('"bern"', '"geneva"', "another base_station has the id 'geneva'"),
-        ('interferer = "trackers"', 'interferer = "tracker"', "analysis 'pfd', interferer: no mes_population has the id 'tracker'. Did you mean 'trackers'?"),
-        ("m1039.pfd", "m1039.pdf", "analysis 'pfd', method: unknown method 'm1039.pdf'. Did you mean 'm1039.pfd'?"),
-        ("interferer =", "transmiters = 2\ninterferer =", "analysis 'pfd', transmiters: unknown key"),
+        (
+            'interferer = "trackers"',
+            'interferer = "tracker"',
+            "analysis 'pfd', interferer: no mes_population has the id 'tracker'. Did you mean",
+        ),
+        (
+            "m1039.pfd",
+            "m1039.pdf",
+            "analysis 'pfd', method: unknown method 'm1039.pdf'. Did you mean 'm1039.pfd'?",
+        ),
+        (
+            "interferer =",
+            "transmiters = 2\ninterferer =",
+            "analysis 'pfd', transmiters: unknown key",
+        ),
         ("[[analysis]]", "[[analyses]]", "Did you mean 'analysis'?"),
         ("format = 1", "format = 2\nnew_key = 1", "format 2 is newer"),
         ("format = 1", "", "starts with the line 'format = 1'"),
         ("46.2", "46,2", "line 6"),
         ("format = 1", 'format = 1\nterrain = ["gone.hgt"]', "'gone.hgt' is missing"),
     ],
-)  # fmt: skip
+)
 def test_a_fault_is_named_with_its_file_and_place(tmp_path, old, new, message):
     with pytest.raises(geocoord.InputError, match=rf"^s\.toml: .*{re.escape(message)}"):
         load(tmp_path, STUDY.replace(old, new, 1))

@@ -1,0 +1,76 @@
+"""Print everything that later releases must keep: names, arguments, flags and study keys.
+
+Before a release, add the new lines to tests/promises/public.txt. None is ever taken out.
+"""
+
+import inspect
+from collections.abc import Iterator
+from operator import attrgetter
+from typing import Any, Literal, get_args, get_origin
+
+from typer.main import get_command
+
+import geocoord
+from geocoord.cli import app
+from geocoord.study.fields import Model, nested_model, types_in
+from geocoord.study.methods import methods
+
+CORE = (
+    "m1039.lms_interference",
+    "m1474.baseband",
+    "sm1751.energy_margin_loss_db",
+    "propagation.p452.basic_loss_db",
+    "propagation.p533.predict",
+)
+METHODS = (
+    "Study.from_data",
+    "Study.to_data",
+    "Study.replace",
+    "Result.figure",
+    "Result.table",
+    "Result.layer",
+)
+
+
+def _python() -> Iterator[str]:
+    for name in (*geocoord.__all__, *METHODS, *(f"core.{each}" for each in CORE)):
+        yield f"python {name}"
+        found = attrgetter(name)(geocoord)
+        if inspect.isroutine(found):
+            for position, argument in enumerate(inspect.signature(found).parameters.values()):
+                place = f" at {position}" if argument.kind is argument.POSITIONAL_OR_KEYWORD else ""
+                optional = "" if argument.default is argument.empty else " optional"
+                yield f"python {name}({argument.name}){place}{optional}"
+
+
+def _commands() -> Iterator[str]:
+    group: Any = get_command(app)
+    for name, command in group.commands.items():
+        for parameter in command.params:
+            yield from (f"command {name} {flag}" for flag in parameter.opts)
+
+
+def _keys(model: type[Model], prefix: str) -> Iterator[str]:
+    """Yield each key with its default, since a saved study relies on the keys it leaves out."""
+    for name, field in model.model_fields.items():
+        nested = nested_model(model, name)
+        default = field.get_default(call_default_factory=True)
+        plain = not (field.is_required() or isinstance(default, Model))
+        yield f"{prefix}{name} = {default!r}" if plain else f"{prefix}{name}"
+        for kind in types_in(field.annotation):
+            if get_origin(kind) is Literal:
+                yield from (f"{prefix}{name} may be {choice!r}" for choice in get_args(kind))
+        if nested:
+            yield from _keys(nested, f"{prefix}{name}.")
+
+
+def public() -> list[str]:
+    """Return a line for each promise."""
+    keys = [*_keys(geocoord.Study, "key ")]
+    for name, model in methods().items():
+        keys += _keys(model, f"key {name}: ")
+    return sorted({*_python(), *_commands(), *keys} - {"key format = 1"})
+
+
+if __name__ == "__main__":
+    print("\n".join(public()))
