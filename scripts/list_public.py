@@ -21,6 +21,10 @@ CORE = (
     "sm1751.energy_margin_loss_db",
     "propagation.p452.basic_loss_db",
     "propagation.p533.predict",
+    "propagation.p372.noise",
+    "propagation.p368.field_dbuvm",
+    "propagation.p368.mixed_path_field_dbuvm",
+    "hf_antennas.pattern",
 )
 METHODS = (
     "Study.from_data",
