@@ -8,19 +8,22 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 from playwright.sync_api import Browser, Frame, Locator, Page, sync_playwright
+from playwright.sync_api import TimeoutError as TimedOut
 
 TIMEOUT_S = 120
+_RETRY_S = 5
 Point = tuple[float, float]
 
 _IDLE = """() => {
     const map = document.querySelector(".st-key-map-region iframe")?.contentDocument?.body;
     return map?.dataset.ready && map.dataset.busy === "false"
+        && document.querySelector(`.st-key-map-region [data-stamp="${map.dataset.stamp}"]`)
         && document.querySelector("[data-test-script-state=notRunning]")
         && !document.querySelector(".st-key-status [data-testid=stProgress]");
 }"""
@@ -138,13 +141,23 @@ class App:
 
     def enter(self, label: str, text: str) -> None:
         """Type into a field of the open form."""
+        self.field(label).wait_for()
+        self.idle()
         self.field(label).fill(text)
         self.field(label).press("Enter")
 
     def choose(self, select: Locator, option: str) -> None:
         """Pick an option from a list."""
-        select.click()
-        self.page.get_by_role("option").filter(has_text=option).first.click()
+        select.wait_for()
+        self.idle()
+        wanted = self.page.get_by_role("option").filter(has_text=option).first
+        # The scrolling that brings a list into view can shut it again.
+        for _ in range(TIMEOUT_S // _RETRY_S):
+            if not wanted.is_visible():
+                select.click()
+            with suppress(TimedOut):
+                return wanted.click(timeout=1000 * _RETRY_S)
+        raise TimeoutError(f"The list offers no '{option}'.")
 
     def look(self, centre: Point, zoom: float) -> None:
         """Move the map, as by dragging it."""
@@ -175,10 +188,12 @@ class App:
 
     def _take(self, tool: str) -> None:
         if tool:
+            self.idle()
             self.map.get_by_role("button", name=tool).click()
 
     def download(self, name: str) -> Path:
         """Press one of the toolbar's download buttons, and return the file."""
+        self.idle()
         with self.page.expect_download() as pending:
             self.button(name, self.toolbar).click()
         return pending.value.path()

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import zlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -76,7 +77,10 @@ def show(
     # All that changes goes through the feature group, or each rerun would reset the view.
     layers = [sheet.style | {"url": _url(sheet, key)} for sheet in (*basemap(), *sheets)]
     changes = folium.FeatureGroup(control=False)
-    changes.add_child(_Update(state | {"layers": layers}))
+    state = state | {"layers": layers}
+    # The page and the map carry the same stamp once the map has caught up.
+    stamp = zlib.crc32(json.dumps(state).encode())
+    changes.add_child(_Update(state | {"stamp": stamp}))
     st_folium(
         base,
         key=key,
@@ -86,6 +90,7 @@ def show(
         feature_group_to_add=changes,
         on_change=on_change,
     )
+    st.html(f'<span hidden data-stamp="{stamp}"></span>')
 
 
 def preview(lat_deg: ArrayLike, lon_deg: ArrayLike, labels: Sequence[str], *, key: str) -> None:

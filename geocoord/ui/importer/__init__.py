@@ -46,11 +46,18 @@ def show(study: Study, folder: Path) -> dict[str, list[Any]] | None:
     try:
         return zones.show(panel) if kind == "zone" else stations.show(panel)
     except InputError as error:
-        text = str(error)
-        if isinstance(error, ChoiceNeeded) and error.option in stations.READING:
-            label = StationTable.model_fields[error.option].title
-            text += f" That is “{label}”, under “How the file is read”."
-        panel.message.error(plain(text))
+        where = _where(error.option) if isinstance(error, ChoiceNeeded) else ""
+        panel.message.error(plain(f"{error}\n{where}".strip()))
         if isinstance(error, ChoiceNeeded):
             panel.offer(error)
         return None
+
+
+def _where(option: str) -> str:
+    """Say where on the panel an option is that a reader's message names."""
+    if option in stations.READING:
+        return f"That is “{StationTable.model_fields[option].title}”, under “How the file is read”."
+    return {
+        "units": "Choose it under “Unit”, beside that column in the list below.",
+        "columns": "Choose the column in the list below.",
+    }.get(option, "")

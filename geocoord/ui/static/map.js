@@ -49,6 +49,7 @@
       showSlider();
       showMatches();
     }
+    document.body.dataset.stamp = state.stamp;
     app.loading(0);
   };
 
