@@ -232,7 +232,7 @@ def test_a_crowded_map_is_patched_as_it_would_be_drawn(app):
         return Math.max(...pixels().map((drawn, n) => drawn.reduce(
             (most, v, i) => i % 4 < 3 ? most : Math.max(most, Math.abs(v - patched[n][i])), 0)));
     }""")
-    assert worst < 16  # of 255 steps of opacity; an outline left behind differs by about 40
+    assert worst < 16  # of 255 steps of opacity
 
 
 def test_a_real_register_and_real_orbits(app, shared):
