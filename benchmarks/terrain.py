@@ -71,8 +71,8 @@ def _map_rows(folder: str) -> list[Row]:
 
 def ours(folder: str, cell_arcsec: float, step_m: float) -> tuple[float, list]:
     """Return the seconds that our map takes, and the map."""
-    from geocoord.analyses.maps import loss_map
-    from geocoord.analyses.medium import Medium, Terminals
+    from geocoord.analyses.ground.maps import loss_map
+    from geocoord.analyses.ground.medium import Medium, Terminals
     from geocoord.geo import radials
     from geocoord.geo.terrain import Terrain
     from geocoord.study.propagation import Propagation

@@ -16,7 +16,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import Browser, Frame, Locator, Page, sync_playwright
 from playwright.sync_api import TimeoutError as TimedOut
 
-TIMEOUT_S = 120
+TIMEOUT_S = 90
 _RETRY_S = 5
 Point = tuple[float, float]
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocoord.analyses import beams, maps, probes, regions, sources
-from geocoord.analyses.paths import Paths, Reach, Site, outlines, paths_for
-from geocoord.analyses.probes import Criterion
+from geocoord.analyses import regions, sources
+from geocoord.analyses.ground import beams, maps, probes
+from geocoord.analyses.ground.paths import Paths, Reach, Site, outlines, paths_for
+from geocoord.analyses.ground.probes import Criterion
 from geocoord.analyses.result import (
     Axis,
     Chart,

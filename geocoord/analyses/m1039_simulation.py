@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from geocoord.analyses import sources
-from geocoord.analyses.coordination import miss_rate_of
+from geocoord.analyses.m1039_coordination import miss_rate_of
 from geocoord.analyses.mobile import simulations
 from geocoord.analyses.mobile.places import Victims, crowd_of, victims_of
 from geocoord.analyses.mobile.risk_map import risk_map

@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from geocoord.analyses import regions, screening_mes, screening_pairs, sources
-from geocoord.analyses.paths import Paths, Site, paths_for
+from geocoord.analyses.ground.paths import Paths, Site, paths_for
 from geocoord.analyses.result import (
     Axis,
     Chart,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from geocoord.analyses import beams
+from geocoord.analyses.ground import beams
 from geocoord.analyses.scene import Scene
 from geocoord.core import screening
 from geocoord.core.checks import Floats

@@ -139,7 +139,7 @@ def terrain_sheets(contents: Contents, around: Sequence[float] | None) -> list[S
 def _relief(
     paths: tuple[Path, ...], _stamps: object, lat_deg: tuple[int, int], lon_deg: tuple[int, int]
 ) -> list[Sheet]:
-    from geocoord.analyses.maps import relief
+    from geocoord.analyses.ground.maps import relief
     from geocoord.geo.terrain import Terrain
 
     try:

@@ -5,7 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from geocoord.analyses import beams, regions
+from geocoord.analyses import regions
+from geocoord.analyses.ground import beams
 from geocoord.analyses.result import format_value
 from geocoord.analyses.scene import Scene
 from geocoord.geo import shapes

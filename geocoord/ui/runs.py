@@ -1,9 +1,11 @@
 """Run analyses behind the page, so that it stays alive to show progress and to cancel."""
 
+import atexit
 import logging
 import time
 from collections.abc import Callable, Sequence
 from threading import Event, Lock, Thread, local
+from weakref import WeakSet
 
 from geocoord import api
 from geocoord.analyses import engine
@@ -22,6 +24,8 @@ MOST_STATIONS_FOR_ONE = 20_000
 # study twice takes longer than waiting for it.
 _PATIENCE_S = 0.35
 _PATIENCE_IF_LARGE_S = 1.0
+_PATIENCE_AT_EXIT_S = 30.0
+_JOBS: WeakSet["Job"] = WeakSet()
 
 
 def explain(error: Exception) -> str:
@@ -49,6 +53,7 @@ class Job:
         self.work = Work(progress=self._report, cancel=self.cancel)
         self._thread = Thread(target=task, args=(self,), daemon=True)
         self._thread.start()
+        _JOBS.add(self)
 
     def _report(self, label: str, done: int, total: int) -> None:
         self.progress = (label, done, total)
@@ -61,6 +66,16 @@ class Job:
     def wait(self, seconds: float) -> None:
         """Return when it ends, or after this long."""
         self._thread.join(seconds)
+
+
+@atexit.register
+def _stop_jobs() -> None:
+    """End the threads first: GEOS crashes if the interpreter frees a shape that one is using."""
+    jobs = list(_JOBS)
+    for job in jobs:
+        job.cancel.set()
+    for job in jobs:
+        job.wait(_PATIENCE_AT_EXIT_S)
 
 
 class _NewestWins(engine.Cache):

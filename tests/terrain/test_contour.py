@@ -7,9 +7,9 @@ import pytest
 import shapely
 
 import geocoord
-from geocoord.analyses import maps
-from geocoord.analyses.medium import Medium, Terminals, zones
-from geocoord.analyses.paths import Paths, Site
+from geocoord.analyses.ground import maps
+from geocoord.analyses.ground.medium import Medium, Terminals, zones
+from geocoord.analyses.ground.paths import Paths, Site
 from geocoord.core.propagation import p452, p1546
 from geocoord.geo import geodesy, radials
 from geocoord.geo.terrain import Terrain

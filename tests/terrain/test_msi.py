@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from geocoord import InputError
-from geocoord.analyses import beams
+from geocoord.analyses.ground import beams
 from geocoord.study import msi
 from geocoord.study.antenna import Antenna
 

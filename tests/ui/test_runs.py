@@ -1,6 +1,8 @@
+import subprocess
+import sys
 from threading import Event
 
-from geocoord.analyses import engine, pfd
+from geocoord.analyses import engine, m1039_pfd
 from geocoord.ui import editing, runs
 
 
@@ -34,7 +36,7 @@ def test_a_large_register_reruns_less_by_itself(sharing, monkeypatch):
 
 
 def test_an_edit_to_a_register_makes_few_contours_again(sharing, monkeypatch):
-    monkeypatch.setattr(pfd, "_MOST_PER_PIECE", 4)
+    monkeypatch.setattr(m1039_pfd, "_MOST_PER_PIECE", 4)
     first = sharing.study.base_station[0]
     many = [first.model_copy(update={"id": f"s{n}", "lon_deg": n / 4}) for n in range(60)]
     sharing.commit(sharing.study.replace(base_station=many), "import")
@@ -61,7 +63,7 @@ def test_a_run_shows_progress_and_stops_when_cancelled(sharing, monkeypatch):
         scene.report("Pieces", 2, 2)
         ended.append(True)
 
-    monkeypatch.setattr(pfd, "run", slow)
+    monkeypatch.setattr(m1039_pfd, "run", slow)
     edit(sharing, "base_station", "base-1", height_m=5)
     sharing.run()
     assert halfway.wait(60)
@@ -77,7 +79,7 @@ def test_a_run_shows_progress_and_stops_when_cancelled(sharing, monkeypatch):
 
 
 def test_a_run_that_ends_late_does_not_replace_a_newer_result(sharing, monkeypatch):
-    run, begun, go_on = pfd.run, Event(), Event()
+    run, begun, go_on = m1039_pfd.run, Event(), Event()
 
     def slow_once(settings, scene):
         if not begun.is_set():
@@ -85,7 +87,7 @@ def test_a_run_that_ends_late_does_not_replace_a_newer_result(sharing, monkeypat
             go_on.wait(60)
         return run(settings, scene)
 
-    monkeypatch.setattr(pfd, "run", slow_once)
+    monkeypatch.setattr(m1039_pfd, "run", slow_once)
     edit(sharing, "base_station", "base-1", height_m=5)
     sharing.run()
     assert begun.wait(60)
@@ -99,10 +101,24 @@ def test_a_run_that_ends_late_does_not_replace_a_newer_result(sharing, monkeypat
 def test_a_fault_of_ours_is_a_sentence_on_the_page_and_a_traceback_in_the_log(
     sharing, monkeypatch, caplog
 ):
-    monkeypatch.setattr(pfd, "run", lambda settings, scene: 1 / 0)
+    monkeypatch.setattr(m1039_pfd, "run", lambda settings, scene: 1 / 0)
     edit(sharing, "base_station", "base-1", height_m=5)
     assert follow(sharing) == ["pfd"]
     assert "Your study is safe" in sharing.runs.error(sharing.contents, "pfd")
     assert "Traceback" in caplog.text
     sharing.undo()
     assert sharing.runs.error(sharing.contents, "pfd") == ""
+
+
+def test_the_interpreter_waits_for_a_job_to_stop():
+    script = """
+from geocoord.ui.runs import Job
+
+def task(job):
+    job.cancel.wait()
+    print("stopped")
+
+Job(None, [], task)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "stopped\n")

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from geocoord.analyses import beams
-from geocoord.analyses.beams import Beam
+from geocoord.analyses.ground import beams
+from geocoord.analyses.ground.beams import Beam
 from geocoord.analyses.scene import Scene
 from geocoord.core import m1474
 from geocoord.core.fixed_link.distribution import Fading

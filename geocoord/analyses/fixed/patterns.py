@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from geocoord.analyses.beams import Beam
+from geocoord.analyses.ground.beams import Beam
 from geocoord.core import antennas
 from geocoord.core.checks import Floats
 from geocoord.core.fixed_link import downlink

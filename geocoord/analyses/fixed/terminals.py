@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from geocoord.analyses import sources
 from geocoord.analyses.fixed import patterns
 from geocoord.analyses.fixed.hops import Hop, band_edges
-from geocoord.analyses.medium import Medium, Terminals
+from geocoord.analyses.ground.medium import Medium, Terminals
 from geocoord.analyses.scene import Scene
 from geocoord.core.checks import Floats
 from geocoord.core.fixed_link.histogram import Histogram

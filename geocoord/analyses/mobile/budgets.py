@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geocoord.analyses.paths import Paths, Reach, Site
-from geocoord.analyses.probes import Criterion
+from geocoord.analyses.ground.paths import Paths, Reach, Site
+from geocoord.analyses.ground.probes import Criterion
 from geocoord.core.checks import Floats
 from geocoord.core.m1039 import annex1
 from geocoord.study.earth_stations import Gateway, MesPopulation
 from geocoord.study.land_mobile import BaseStation
-from geocoord.study.methods.coordination import Coordination
+from geocoord.study.methods.m1039_coordination import Coordination
 
 _DBM = 30.0
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from geocoord.analyses.medium import NEAREST_KM, Survey, Terminals
-from geocoord.analyses.paths import Paths, Site
+from geocoord.analyses.ground.medium import NEAREST_KM, Survey, Terminals
+from geocoord.analyses.ground.paths import Paths, Site
 from geocoord.analyses.result import (
     Axis,
     Chart,

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geocoord.analyses import probes, regions, sources
-from geocoord.analyses.paths import Paths, Site, outlines, paths_for
+from geocoord.analyses import regions, sources
+from geocoord.analyses.ground import probes
+from geocoord.analyses.ground.paths import Paths, Site, outlines, paths_for
 from geocoord.analyses.result import (
     Axis,
     Chart,
@@ -27,7 +28,7 @@ from geocoord.core.propagation.m1039 import isotropic_area_db
 from geocoord.geo.borders import Borders
 from geocoord.study.earth_stations import MesPopulation
 from geocoord.study.land_mobile import BaseStation
-from geocoord.study.methods.pfd import PfdContour
+from geocoord.study.methods.m1039_pfd import PfdContour
 
 RECOMMENDATION = "ITU-R M.1039-3, Annex 2"
 PFD_EQUATION = "(33) [rebuilt] pfd = e.i.r.p. − L − 10 log(λ²/4π), that is E²/120π"

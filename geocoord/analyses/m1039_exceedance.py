@@ -7,8 +7,8 @@ from itertools import chain, compress
 
 import numpy as np
 
-from geocoord.analyses import pfd, sources
-from geocoord.analyses.paths import Paths, Site, paths_for
+from geocoord.analyses import m1039_pfd, sources
+from geocoord.analyses.ground.paths import Paths, Site, paths_for
 from geocoord.analyses.result import (
     Axis,
     Chart,
@@ -30,10 +30,10 @@ from geocoord.core.m1039 import annex2
 from geocoord.geo import shapes
 from geocoord.study.earth_stations import MesPopulation
 from geocoord.study.land_mobile import BaseStation
-from geocoord.study.methods.exceedance import Exceedance
+from geocoord.study.methods.m1039_exceedance import Exceedance
 
 _EQUATIONS = (
-    pfd.PFD_EQUATION,
+    m1039_pfd.PFD_EQUATION,
     "(34) Pa(n) = Λⁿ·e^−Λ/n!, with Λ scaled by the traffic share",
     "(35) the distance of a MES has the density 2d/R²",
     "(36) [rebuilt] each distance and offset adds its probability to the bin of pfd(d) − A(offset)",
@@ -44,7 +44,7 @@ _ASSUMPTIONS = (
     "The figure overstates harm: the link is taken to be always in use and at the edge of its "
     "range, and neither channel avoidance nor the shortness of bursts is counted.",
     "Within the radius the MES are spread evenly, and the model is extrapolated for the nearest.",
-    pfd.BANDWIDTH_ASSUMPTION,
+    m1039_pfd.BANDWIDTH_ASSUMPTION,
 )
 _COLUMNS = (
     Column("station", "Station"),
@@ -93,7 +93,7 @@ def run(settings: Exceedance, scene: Scene) -> Result:
     return Result(
         _verdict(settings, worst.id, rows[0][1]),
         Working(
-            [pfd.RECOMMENDATION, *paths.recommendations],
+            [m1039_pfd.RECOMMENDATION, *paths.recommendations],
             [*paths.equations, *_EQUATIONS],
             [*_ASSUMPTIONS, band, *from_map, *paths.assumptions],
         ),
@@ -145,7 +145,7 @@ def _site(paths: Paths, station: BaseStation) -> Site:
 
     Four digits of the frequency give its pfd to 0.003 dB, a thirtieth of a bin.
     """
-    site = pfd.bare_site(station)
+    site = m1039_pfd.bare_site(station)
     if not paths.same_everywhere:
         return site
     return replace(site, frequency_mhz=float(f"{site.frequency_mhz:.4g}"))
@@ -168,7 +168,7 @@ def _distribution(
         other_height_m=population.height_m,
         time_percent=settings.time_percent,
     )
-    eirp_dbw = pfd.eirp_in_reference_band_dbw(population)
+    eirp_dbw = m1039_pfd.eirp_in_reference_band_dbw(population)
     curve = annex2.distribution(
         pfd_dbw_m2=annex2.pfd_dbw_m2(
             loss_db=loss_db, eirp_dbw=eirp_dbw, frequency_mhz=site.frequency_mhz

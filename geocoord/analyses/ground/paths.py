@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from geocoord.analyses import beams
-from geocoord.analyses.beams import Beam
-from geocoord.analyses.medium import EDITIONS, NEAREST_KM, Medium, Terminals
+from geocoord.analyses.ground import beams
+from geocoord.analyses.ground.beams import Beam
+from geocoord.analyses.ground.medium import EDITIONS, NEAREST_KM, Medium, Terminals
 from geocoord.analyses.scene import Scene
 from geocoord.core.checks import Floats
 from geocoord.core.propagation import m1039

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from geocoord.analyses.beams import Beam, ray_elevation_deg
+from geocoord.analyses.ground.beams import Beam, ray_elevation_deg
 from geocoord.analyses.scene import Scene
 from geocoord.core.checks import Floats
 from geocoord.core.propagation import m1039, p452, p1546

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geocoord.analyses.medium import MOST_POINTS, Medium, Terminals
+from geocoord.analyses.ground.medium import MOST_POINTS, Medium, Terminals
 from geocoord.analyses.result import Axis, Raster
 from geocoord.core.checks import Floats
 from geocoord.geo import radials

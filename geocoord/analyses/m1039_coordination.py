@@ -6,10 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from geocoord.analyses import probes, regions, sources
+from geocoord.analyses import regions, sources
+from geocoord.analyses.ground import probes
+from geocoord.analyses.ground.paths import Paths, Reach, outlines, paths_for
 from geocoord.analyses.mobile import budgets
 from geocoord.analyses.mobile.budgets import MOBILE, TITLES, Budget
-from geocoord.analyses.paths import Paths, Reach, outlines, paths_for
 from geocoord.analyses.result import (
     Axis,
     Chart,
@@ -31,7 +32,7 @@ from geocoord.geo import geodesy, shapes
 from geocoord.geo.borders import Borders
 from geocoord.study.earth_stations import Gateway, MesPopulation
 from geocoord.study.land_mobile import BaseStation
-from geocoord.study.methods.coordination import Coordination
+from geocoord.study.methods.m1039_coordination import Coordination
 
 _MODES = ("dbcor", "dmcor", "dbi", "dmi")
 _EQUATIONS = (

@@ -1,0 +1,1 @@
+"""Paths along the ground, by any model, with terrain and antennas."""
