@@ -2,12 +2,21 @@
 
 import re
 import runpy
+import shlex
 from pathlib import Path
+from typing import Literal
 
 import pytest
+from typer.testing import CliRunner
 
 import geocoord
+from geocoord import cli
+from geocoord.analyses import regions, result
+from geocoord.analyses.scene import Scene
+from geocoord.geo import shapes
 from geocoord.io.examples import examples
+from geocoord.io.inputs import read_contents
+from geocoord.study.methods import methods
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = {
@@ -64,6 +73,27 @@ def test_the_study_reference_follows_the_model():
 
 
 def test_every_method_is_in_an_example():
-    from geocoord.study.methods import methods
-
     assert {m for example in examples().values() for m in example.methods} == set(methods())
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/command-line.md", "docs/import.md"])
+def test_commands_in_the_manual_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+    commands = [shlex.split(line, comments=True) for line in lines if line.startswith("geocoord ")]
+    assert commands
+    for command in commands:
+        done = CliRunner().invoke(cli.app, command[1:])
+        assert done.exit_code == 0, (command, done.exception)
+
+
+def test_the_method_in_the_architecture_guide_runs():
+    names = {**vars(result), **vars(geocoord.study.methods), "Literal": Literal}
+    names |= {"Scene": Scene, "regions": regions, "shapes": shapes}
+    for block in blocks("docs/architecture.md", "py"):
+        exec(block, names)
+    station = {"id": "geneva", "lat_deg": 46.2, "lon_deg": 6.15, "height_m": 75}
+    scene = Scene(read_contents(geocoord.Study.from_data({"base_station": [station]})))
+    (horizon,) = names["run"](names["Horizon"](id="h"), scene).layer("horizon").features
+    assert horizon.properties["max_distance_km"] == pytest.approx(35.7)
+    assert horizon.properties["countries"] == ["CHE", "FRA"]
