@@ -44,13 +44,20 @@ def explain(error: Exception) -> str:
 class Job:
     """Work on a thread of its own. `ids` are the analyses that it has still to finish."""
 
-    def __init__(self, contents: Contents, ids: Sequence[str], task: Callable[["Job"], None]):
+    def __init__(
+        self,
+        contents: Contents,
+        ids: Sequence[str],
+        task: Callable[["Job"], None],
+        workers: int | None = None,
+        scheduler: str | None = None,
+    ) -> None:
         self.contents = contents
         self.ids = list(ids)
         self.cancel = Event()
         self.progress = ("Starting", 0, 1)
         self.started = time.perf_counter()
-        self.work = Work(progress=self._report, cancel=self.cancel)
+        self.work = Work(workers, scheduler, self._report, self.cancel)
         self._thread = Thread(target=task, args=(self,), daemon=True)
         self._thread.start()
         _JOBS.add(self)
@@ -99,11 +106,14 @@ class Runs:
     """The results of one study as it is edited.
 
     Quick analyses follow each edit by themselves. What the user asks for runs beside them, and
-    goes on through edits; its result is then stale on arrival.
+    goes on through edits; its result is then stale on arrival. Only that goes to the chosen
+    `workers` or `scheduler`.
     """
 
     def __init__(self) -> None:
         self.cache = _NewestWins()
+        self.workers: int | None = None
+        self.scheduler: str | None = None
         self.swept: tuple[Contents, str, Result | str] | None = None
         self._following: Job | None = None
         self._followed: str | None = None
@@ -183,7 +193,14 @@ class Runs:
         def task(job: Job) -> None:
             try:
                 result = api.sweep(
-                    contents.study, id, key, values, progress=job.work.progress, cancel=job.cancel
+                    contents.study,
+                    id,
+                    key,
+                    values,
+                    workers=job.work.workers,
+                    scheduler=job.work.scheduler,
+                    progress=job.work.progress,
+                    cancel=job.cancel,
                 )
                 self.swept = (contents, id, result)
             except Cancelled:
@@ -205,7 +222,8 @@ class Runs:
             job.wait(max(deadline - time.perf_counter(), 0))
 
     def _ask(self, contents: Contents, ids: Sequence[str], task: Callable[[Job], None]) -> None:
-        self._asked = [*(job for job in self._asked if job.active), Job(contents, ids, task)]
+        new = Job(contents, ids, task, self.workers, self.scheduler)
+        self._asked = [*(job for job in self._asked if job.active), new]
 
     def _run(self, job: Job) -> None:
         self.cache.thread.started = job.started

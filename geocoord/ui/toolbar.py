@@ -1,5 +1,6 @@
 """The bar along the top: files on the left, running and downloads on the right."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -161,3 +162,23 @@ def _downloads(bench: Workbench, stale: list[str]) -> None:
         offer(
             "The report alone", "-report.html", export.report_html, "One HTML page that prints well"
         )
+        _where_runs_go(bench)
+
+
+def _where_runs_go(bench: Workbench) -> None:
+    bench.runs.workers = st.number_input(
+        "Local workers",
+        min_value=1,
+        max_value=os.cpu_count(),
+        value=None,
+        placeholder="Automatic",
+        help="The processes that share a run. The numbers do not depend on it.",
+        key="workers",
+    )
+    address = st.text_input(
+        "Dask scheduler",
+        placeholder="None: this machine",
+        help="Its address, such as `tcp://127.0.0.1:8786`. Runs that you start go there.",
+        key="scheduler",
+    )
+    bench.runs.scheduler = address.strip() or None

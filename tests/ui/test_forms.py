@@ -1,5 +1,6 @@
 """Every model's form, drawn by Streamlit without a browser."""
 
+import socket
 import tomllib
 from pathlib import Path
 
@@ -162,3 +163,19 @@ def test_streamlit_run_and_the_command_have_the_same_settings():
     config = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
     flat = {f"{part}.{key}": value for part, keys in config.items() for key, value in keys.items()}
     assert flat == launch.OPTIONS
+
+
+def test_a_run_goes_to_the_scheduler_that_is_typed_in(sharing, monkeypatch):
+    monkeypatch.setattr("geocoord.analyses.work._CONNECT_S", 0.2)
+    sharing.begin("analysis", editing.new_analysis(sharing.contents, "contour"))
+    test = page(sharing).run()
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # held and not listening, so nothing else answers there
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        test.text_input(key="scheduler").set_value(address).run()
+        sharing.run()
+        sharing.runs.wait(60)
+    assert f"No Dask scheduler answers at '{address}'" in sharing.runs.error(
+        sharing.contents, "contour"
+    )
+    assert not test.run().exception
