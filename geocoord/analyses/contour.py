@@ -118,7 +118,7 @@ def run(settings: Contour, scene: Scene) -> Result:
 
     top, contours = found[0], [each.features[0] for each in found]
     name, sites = top.receiver.site.id, [each.site for each in receivers]
-    consult = regions.to_consult(borders, contours, sites)
+    consult, at_sea = regions.to_consult(borders, contours, sites)
     verdict = regions.consultation(
         regions.furthest_words(contours),
         consult,
@@ -130,7 +130,7 @@ def run(settings: Contour, scene: Scene) -> Result:
     patterns = sorted({beam.recommendation for beam in antennas} - {""})
     notes = [(f.receiver.site.id, text) for f in found for text in f.reach.warnings]
     notes += [(s.id, text) for s in stations for text in _doubts(settings, paths, s)]
-    notes += regions.home_warnings(borders, sites)
+    notes += at_sea
     channels = [
         _Channel(s.id, s.frequency_mhz, 1e3 * s.bandwidth_mhz) if isinstance(s, FsLink) else s
         for s in stations

@@ -92,6 +92,7 @@ def run(settings: HfHarm, scene: Scene) -> Result:
     else:
         layers.append(Layer("wanted", "Wanted path", "line", [hf_link.path(transmitter, receiver)]))
     countries = regions.reached(borders, harmed)
+    consult, at_sea = regions.to_consult(borders, harmed, [grid.centre])
 
     size = grid.size(area_km2)
     criterion = slots.criterion(settings, link.required_snr_db)
@@ -137,11 +138,8 @@ def run(settings: HfHarm, scene: Scene) -> Result:
         charts=grid.charts(table),
         layers=layers,
         rasters=[raster],
-        warnings=[
-            *paths.warnings,
-            *sources.merge_warnings(regions.home_warnings(borders, [grid.centre])),
-        ],
-        countries=regions.to_consult(borders, harmed, [grid.centre]),
+        warnings=[*paths.warnings, *sources.merge_warnings(at_sea)],
+        countries=consult,
     )
 
 

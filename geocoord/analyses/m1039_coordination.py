@@ -115,7 +115,7 @@ def run(settings: Coordination, scene: Scene) -> Result:
         found.extend(part)
     chances = _probabilities(settings, population, stations, spread, miss_rate, found)
     contours = [f for mode in _MODES for f in found.features[population.id, mode]]
-    consult = regions.to_consult(borders, contours, stations)
+    consult, at_sea = regions.to_consult(borders, contours, stations)
     widest = max((f.properties for f in contours), key=lambda p: p["max_distance_km"])
     talking = next(row for row in chances if str(row[1]).endswith("cor"))
     waiting = next(row for row in chances if str(row[1]).endswith("i"))
@@ -181,7 +181,7 @@ def run(settings: Coordination, scene: Scene) -> Result:
             for (source, key), features in found.features.items()
         ],
         warnings=[
-            *sources.merge_warnings(found.warnings + regions.home_warnings(borders, stations)),
+            *sources.merge_warnings(found.warnings + at_sea),
             *sources.band_warnings(population, stations),
         ],
         countries=consult,

@@ -179,11 +179,8 @@ def _contours(
     ]
     warnings = [(s.id, text) for s, r in zip(sites, reaches, strict=True) for text in r.warnings]
     features = regions.describe(borders, "contour", outlines(sites, reaches), about)
-    return _Found(
-        features,
-        regions.to_consult(borders, features, sites),
-        warnings + regions.home_warnings(borders, sites),
-    )
+    consult, at_sea = regions.to_consult(borders, features, sites)
+    return _Found(features, consult, warnings + at_sea)
 
 
 def _chart(

@@ -138,25 +138,20 @@ def reached(countries: Borders, features: Iterable[Feature]) -> dict[str, str]:
 
 def to_consult(
     countries: Borders, features: Iterable[Feature], stations: Sequence[Any]
-) -> dict[str, str]:
-    """Return the countries that a contour reaches from a station outside them.
+) -> tuple[dict[str, str], list[tuple[str, str]]]:
+    """Return the countries that a contour reaches from a station outside them, and warnings.
 
-    For a station in no country, that is every country that its contour reaches.
+    For a station in no country, that is every country that its contour reaches. Each station
+    that the borders put in no country gives its id and a warning.
     """
-    home_of = _homes(countries, stations)[0]
+    home_of, outside = _homes(countries, stations)
     codes = {
         code
         for feature in features
         for code in feature.properties["countries"]
         if code != home_of[feature.properties["station"]]
     }
-    return {code: countries.name(code) for code in sorted(codes)}
-
-
-def home_warnings(countries: Borders, stations: Sequence[Any]) -> list[tuple[str, str]]:
-    """Return an id and a warning for each station that the borders put in no country."""
-    home_of, outside = _homes(countries, stations)
-    return [
+    warnings = [
         (
             id,
             f"It is within {_SHORE_KM:g} km of the coast of {countries.name(home)}, and is taken "
@@ -167,6 +162,7 @@ def home_warnings(countries: Borders, stations: Sequence[Any]) -> list[tuple[str
         )
         for id in outside
     ]
+    return {code: countries.name(code) for code in sorted(codes)}, warnings
 
 
 def _homes(countries: Borders, stations: Sequence[Any]) -> tuple[dict[str, str | None], list[str]]:
