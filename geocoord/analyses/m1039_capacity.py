@@ -188,7 +188,7 @@ def _sites(settings: Capacity, scene: Scene) -> tuple[BaseGeometry | None, Float
     if settings.distribution == "uniform":
         ground = simulations.land_of(shape, "the area")
         return shape, orbits.ecef_km(*shapes.sample(ground.shape, _SITES, rng))
-    people = simulations.towns_in(scene, settings.area)
+    people = simulations.towns_in(scene, settings.area, shape)
     if people is None:
         raise InputError("the area has no people in it: widen it, or set distribution = 'uniform'")
     rows = rng.choice(len(people), _SITES, p=people.weight / people.total)

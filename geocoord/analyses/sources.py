@@ -107,12 +107,7 @@ def spread_of(scene: Scene, population: MesPopulation) -> Spread:
     except ValueError as error:
         raise InputError(f"mes_population '{population.id}': {error}") from None
     if people is not None and population.area and shape is not None:
-        # Some coastal cities fall just off the coastline, so their own country counts first.
-        codes = population.area.countries
-        if codes and people.countries is not None and scene.borders_file() is None:
-            people = people.take(np.isin(people.countries, codes))
-        else:
-            people = people.within(shape)
+        people = people_in(scene, people, population.area, shape)
     if people is not None and people.total <= 0:
         raise InputError(
             f"mes_population '{population.id}' has no people in its area. Widen the area, "
@@ -120,6 +115,16 @@ def spread_of(scene: Scene, population: MesPopulation) -> Spread:
         )
     area_km2 = population.service_area_km2 if shape is None else float(shapes.area_km2(shape))
     return Spread(shape, area_km2, people)
+
+
+def people_in(scene: Scene, people: Population, area: Area, shape: BaseGeometry) -> Population:
+    """Return the people of an area, whose shape is `shape`.
+
+    Some coastal cities fall just off the coastline, so their own country counts first.
+    """
+    if area.countries and people.countries is not None and scene.borders_file() is None:
+        return people.take(np.isin(people.countries, area.countries))
+    return people.within(shape)
 
 
 def _weights(scene: Scene, population: MesPopulation) -> Population:

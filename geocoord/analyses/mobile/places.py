@@ -72,7 +72,8 @@ def victims_of(
             f"mes_population '{population.id}' has no area in which to find cities: "
             "give it one, or add base stations as the victims"
         )
-    towns = simulations.towns_in(scene, population.area)
+    shape = sources.area_shape(scene, population.area)
+    towns = simulations.towns_in(scene, population.area, shape)
     cities = None if towns is None else towns.largest(settings.cities)
     if cities is None or cities.names is None:
         raise InputError(

@@ -18,7 +18,6 @@ from geocoord.core.m1039.masks import Mask, TableMask
 from geocoord.geo import geodesy, land, shapes
 from geocoord.geo.population import Population
 from geocoord.study.areas import Area
-from geocoord.study.earth_stations import MesPopulation
 from geocoord.study.errors import InputError
 
 EDITION = "ITU-R M.1039-3"
@@ -54,13 +53,10 @@ def land_of(shape: BaseGeometry, what: str) -> Land:
     return Land(ground, area_km2)
 
 
-def towns_in(scene: Scene, area: Area) -> Population | None:
+def towns_in(scene: Scene, area: Area, shape: BaseGeometry) -> Population | None:
     """Return an area's bundled towns, if any. A country keeps those just off its coastline."""
-    everyone = MesPopulation(id="towns", area=area, distribution="population")
-    try:
-        return sources.spread_of(scene, everyone).people
-    except InputError:
-        return None
+    towns = sources.people_in(scene, Population.bundled(), area, shape)
+    return towns if towns.total > 0 else None
 
 
 def area_layer(title: str, shape: BaseGeometry) -> Layer:
