@@ -124,10 +124,7 @@ def _record(folder: Path) -> Record | None:
 
 
 def _file_name(upload: Upload) -> str:
-    name = PureWindowsPath(upload.name)
-    if names.portable(name.name):
-        return name.name
-    return f"{names.safe(name.stem)}.{names.safe(name.suffix)}"
+    return names.file_name(PureWindowsPath(upload.name))
 
 
 def store(upload: Upload, folder: Path) -> str:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from itertools import count
+from pathlib import PurePath
 
 _LONGEST = 48
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -20,6 +21,11 @@ def safe(text: str) -> str:
 def portable(name: str) -> bool:
     """Whether a file or folder can have this name on Windows, macOS and Linux."""
     return bool(name) and not (_FORBIDDEN.search(name) or _DEVICE.match(name))
+
+
+def file_name(path: PurePath) -> str:
+    """Return a file's own name if every system accepts it, and otherwise a safe one."""
+    return path.name if portable(path.name) else f"{safe(path.stem)}.{safe(path.suffix)}"
 
 
 class Names:

@@ -10,7 +10,7 @@ from typing import Any
 from geocoord.analyses.result import Result
 from geocoord.analyses.scene import Contents
 from geocoord.io.export.folder import is_ours, sha256
-from geocoord.io.export.names import Names, portable, safe
+from geocoord.io.export.names import Names, file_name, portable
 from geocoord.io.readers.opening import companion_files
 from geocoord.study import files
 from geocoord.study.errors import InputError
@@ -51,7 +51,7 @@ def places(contents: Contents) -> dict[str, str]:
     tops = {place.split("/")[0].casefold() for place in kept.values() if place}
     outside = Names(lambda name: name.casefold() not in tops)
     return {
-        name: place or f"{outside.claim('inputs', '')}/{_file_name(study.path_of(name))}"
+        name: place or f"{outside.claim('inputs', '')}/{file_name(study.path_of(name))}"
         for name, place in kept.items()
     }
 
@@ -83,7 +83,7 @@ def plan(contents: Contents) -> tuple[list[Copy], list[str]]:
                     member.suffix.lower() in terrain if is_terrain else not is_ours(member.name)
                 )
                 if wanted and member.is_file() and not member.name.startswith("."):
-                    sources[str(target / _file_name(member))] = member
+                    sources[str(target / file_name(member))] = member
             if not any(PurePosixPath(each).parent == target for each in sources):
                 sources[str(target / "empty")] = Path()
         else:
@@ -152,7 +152,3 @@ def _kept_place(study: Study, name: str) -> str | None:
     place = path.relative_to(folder)
     usable = all(map(portable, place.parts)) and place.as_posix().casefold() != STUDY_FILE
     return place.as_posix() if usable else None
-
-
-def _file_name(path: Path) -> str:
-    return path.name if portable(path.name) else f"{safe(path.stem)}.{safe(path.suffix)}"
