@@ -17,7 +17,11 @@ from geocoord.study.earth_stations import MesPopulation
 from geocoord.study.fields import Item, about
 from geocoord.study.fs_link import FsLink
 from geocoord.study.methods import Analysis
-from geocoord.study.propagation import Propagation
+from geocoord.study.methods.contours.ap7_area import Ap7Area
+from geocoord.study.methods.fixed.links import FixedLinkAnalysis
+from geocoord.study.methods.fixed.threshold import Threshold
+from geocoord.study.methods.screening import Screening
+from geocoord.study.propagation import P452ByDefault, Propagation
 from geocoord.study.tables import TableArea
 from geocoord.world import coast
 from geocoord.world.downloads import squares
@@ -25,23 +29,44 @@ from geocoord.world.downloads.sources import Copernicus, GhsPop, Tile
 
 _PLACED = ("base_station", "fs_link", "gateway")
 _POINTS_ON_A_HOP = 33
+# How far `analyses.fixed.sites` looks for a receiver's horizon.
+_SKYLINE_KM = 150.0
 
 
 def ranges_km(contents: Contents) -> dict[str, float]:
     """Return how far each analysis that uses terrain looks from its stations."""
-    found = {}
-    for analysis in contents.study.analysis:
-        if analysis.horizon_range_km:
-            found[analysis.id] = analysis.horizon_range_km
-        model = getattr(analysis, "propagation", None)
-        if not isinstance(model, Propagation) or not model.use_terrain or model.model == "m1039":
-            continue
-        senders = [*getattr(analysis, "interferer_ids", ["-"]), *getattr(analysis, "earlier", ())]
-        if all(each in contents.items["constellation"] for each in senders):
-            continue
-        range_km = getattr(analysis, "radius_km", None) or model.range_km
-        found[analysis.id] = max(range_km, analysis.horizon_range_km)
-    return found
+    found = {
+        each.id: max(_horizon_km(contents, each), _paths_km(contents, each))
+        for each in contents.study.analysis
+    }
+    return {id: km for id, km in found.items() if km}
+
+
+def _horizon_km(contents: Contents, analysis: Analysis) -> float:
+    """Return how far an analysis looks for ground that hides the sky."""
+    if isinstance(analysis, Threshold):
+        return _SKYLINE_KM if contents.items["fs_link"] else 0.0
+    if isinstance(analysis, FixedLinkAnalysis):
+        looks = analysis.propagation.use_terrain and "horizon_deg" not in analysis.model_fields_set
+        return _SKYLINE_KM if looks and any(_in_orbit(contents, analysis)) else 0.0
+    return analysis.horizon_range_km
+
+
+def _paths_km(contents: Contents, analysis: Analysis) -> float:
+    """Return how far an analysis follows paths over the terrain."""
+    model = getattr(analysis, "propagation", None)
+    if isinstance(analysis, Screening) and analysis.earth == "smooth":
+        model = model or P452ByDefault()  # which it takes up as soon as there is terrain
+    if not isinstance(model, Propagation) or not model.use_terrain or model.model == "m1039":
+        return 0.0
+    if isinstance(analysis, FixedLinkAnalysis) and all(_in_orbit(contents, analysis)):
+        return 0.0
+    return getattr(analysis, "radius_km", None) or model.range_km
+
+
+def _in_orbit(contents: Contents, analysis: FixedLinkAnalysis) -> list[bool]:
+    senders = (*analysis.interferer_ids, *analysis.earlier)
+    return [each in contents.items["constellation"] for each in senders]
 
 
 def terrain_tiles(contents: Contents, source: Copernicus, range_km: float | None) -> list[Tile]:
@@ -59,6 +84,9 @@ def terrain_tiles(contents: Contents, source: Copernicus, range_km: float | None
         flags |= _round(list(_named(scene, analysis, _PLACED)), reach_km)
         for zone in _named(scene, analysis, ("zone",)):
             flags |= squares.of_shape(regions.zone_shape(scene, zone), reach_km)
+        if isinstance(analysis, Ap7Area) and _paths_km(contents, analysis):
+            for population in filter(_stays, _named(scene, analysis, ("mes_population",))):
+                flags |= squares.of_shape(service_area(contents, [population]), reach_km)
     return [source.tile(row - 90, column - 180) for row, column in np.argwhere(flags).tolist()]
 
 
@@ -67,7 +95,7 @@ def service_area(contents: Contents, populations: Sequence[MesPopulation]) -> Ba
     parts = []
     for population in populations:
         area, spot = population.area, population.area and population.area.footprint
-        if area is None or (spot and spot.constellation):
+        if area is None or not _stays(population):
             raise InputError(
                 f"mes_population '{population.id}' needs an area that stays in one place. Give it "
                 "a zone, countries, a circle, or a footprint placed by hand."
@@ -97,6 +125,12 @@ def with_land(tiles: Sequence[Tile], within: BaseGeometry | None = None) -> list
         return bool(coast.is_ashore(lat, lon).any()) or not coast.ashore_within(part).is_empty
 
     return [tile for tile in tiles if has_land(tile)]
+
+
+def _stays(population: MesPopulation) -> bool:
+    """Whether a population has an area that stays in one place."""
+    area = population.area
+    return area is not None and not (area.footprint and area.footprint.constellation)
 
 
 def _box(tile: Tile) -> BaseGeometry:

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 import geocoord
 from geocoord.geo import geodesy
 from geocoord.world.downloads import squares
+from geocoord.world.terrain import Terrain
 
 A = {"id": "a", "lat_deg": 50.5, "lon_deg": 10.5}
 B = {"id": "b", "lat_deg": -20.5, "lon_deg": 30.5}
@@ -39,6 +40,51 @@ def test_with_no_use_for_terrain_only_the_ground_under_stations_and_hops_is_need
     study = make_study({"propagation": {"use_terrain": False}}, base_station=[A], fs_link=[HOP])
     assert needed(study) == {"N50E010", "N40W006", "N40W005", "N40W004"}
     assert "No analysis follows terrain" in str(geocoord.plan_download(study))
+
+
+LEO = {"id": "leo", "walker": {"satellites": 4, "planes": 2, "altitude_km": 1414}}
+LEO["walker"] |= {"inclination_deg": 52}
+LEO["downlink"] = {"frequency_mhz": 2185}
+SKY = {"method": "sm1751.eml", "interferer": "leo", "duration_days": 0.02}
+# Far inland: near a coast it would use any terrain that it is given, but needs none.
+AREA = {"id": "mes", "frequency_mhz": 149}
+AREA["area"] = {"circle": {"lat_deg": 17.5, "lon_deg": 20.5, "radius_km": 20}}
+OVERLAY = {"propagation": {"range_km": 90}, "azimuths": 72}
+
+
+@pytest.mark.parametrize(
+    ("analysis", "items"),
+    [
+        (SKY, {}),
+        (SKY | {"method": "ap5.threshold"}, {}),
+        ({"method": "screening"}, {"base_station": [A, A | {"id": "c", "lon_deg": 12.1}]}),
+        ({"method": "ap7.area", "mes": {"edge_points": 8}} | OVERLAY, {"mes_population": [AREA]}),
+    ],
+    ids=lambda each: each.get("method", ""),
+)
+def test_the_plan_holds_the_ground_that_an_analysis_reads(tmp_path, monkeypatch, analysis, items):
+    items = items or {"fs_link": [HOP | {"frequency_mhz": 2185}], "constellation": [LEO]}
+    study = geocoord.Study(analysis=[{"id": "x"} | analysis], **items)
+    planned = {tile.bounds[:2] for tile in geocoord.plan_download(study).tiles}
+    read = set()
+
+    def heights_m(self, lat_deg, lon_deg, gaps=None):
+        lat, lon = np.broadcast_arrays(np.floor(lat_deg), np.floor(lon_deg))
+        read.update(zip(lat.ravel().tolist(), lon.ravel().tolist(), strict=True))
+        return np.full(lat.shape, 100.0)
+
+    monkeypatch.setattr(Terrain, "heights_m", heights_m)
+    np.full((121, 121), 100, ">i2").tofile(tmp_path / "N50E010.hgt")
+    geocoord.run(study.replace(terrain=[str(tmp_path / "N50E010.hgt")]))
+    assert len(read) > 2
+    assert read <= planned
+
+
+def test_a_stated_horizon_needs_no_terrain_round_the_receiver():
+    study = geocoord.Study(
+        fs_link=[HOP], constellation=[LEO], analysis=[{"id": "x", "horizon_deg": 0} | SKY]
+    )
+    assert needed(study) == {"N40W006", "N40W005", "N40W004"}
 
 
 def test_a_zone_in_which_a_receiver_is_moved_is_covered(make_study):
