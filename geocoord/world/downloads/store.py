@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from geocoord.drafts import scratch_folder
 from geocoord.errors import InputError
 from geocoord.home import data_folder
 from geocoord.world.downloads.origins import Absent, Origin, version_file
@@ -110,7 +111,10 @@ class Store:
 
     @contextmanager
     def _part(self, name: str) -> Iterator[Path]:
-        """Give a file that no other process writes to, holding what an earlier try left."""
+        """Give a file that no other process writes to, holding what an earlier try left.
+
+        It must outlive a failure, which a file in a `scratch_folder` does not.
+        """
         self.folder.mkdir(parents=True, exist_ok=True)
         left = self.folder / f".{name}.left.part"
         own = self.folder / f".{name}.{uuid.uuid4().hex[:8]}.part"
@@ -150,19 +154,18 @@ def _move(part: Path, target: Path) -> None:
 
 def _unpack(part: Path) -> None:
     """Replace a zip file by the one GeoTIFF in it."""
-    unpacked = part.with_suffix(".unpacked")
     try:
-        with zipfile.ZipFile(part) as archive:
-            found = [each for each in archive.infolist() if each.filename.lower().endswith(".tif")]
-            if len(found) != 1 or found[0].file_size > _LARGEST_UNPACKED:
-                raise ValueError("it does not hold one GeoTIFF of a tile's size")
-            with archive.open(found[0]) as member, unpacked.open("wb") as file:
-                shutil.copyfileobj(member, file)
-        unpacked.replace(part)
+        with scratch_folder(part.parent) as scratch:
+            unpacked = scratch / "unpacked"
+            with zipfile.ZipFile(part) as archive:
+                found = [m for m in archive.infolist() if m.filename.lower().endswith(".tif")]
+                if len(found) != 1 or found[0].file_size > _LARGEST_UNPACKED:
+                    raise ValueError("it does not hold one GeoTIFF of a tile's size")
+                with archive.open(found[0]) as member, unpacked.open("wb") as file:
+                    shutil.copyfileobj(member, file)
+            unpacked.replace(part)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
         raise ValueError("it is not a zip file, or it is damaged") from None
-    finally:
-        unpacked.unlink(missing_ok=True)
 
 
 def _check(path: Path, tile: Tile) -> None:
