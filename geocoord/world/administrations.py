@@ -32,6 +32,23 @@ _DIFFERENT = """
 _SYMBOLS = {pair[:3]: pair[4:] for pair in _DIFFERENT.split()}
 # The ITU has no symbol for these, or several, or one that we could not confirm.
 _WITHOUT_SYMBOL = "ALA ATA ATF BES BLM BVT CUW GGY HMD IMN JEY MAF PSE SGS SJM SXM TWN UMI"
+# Other names in use. By its letters alone, "UK" would be Ukraine and "Holland" Poland.
+_ALSO_CALLED = {
+    "ARE": "emirates",
+    "CIV": "ivory coast",
+    "COD": "congo, drc, dr congo, congo-kinshasa, democratic republic of the congo, zaire",
+    "COG": "congo-brazzaville, republic of the congo",
+    "CZE": "czech republic",
+    "DEU": "ger, deutschland",
+    "GBR": "uk, britain, great britain, england, scotland, wales, northern ireland",
+    "KOR": "republic of korea",
+    "MMR": "burma",
+    "NLD": "holland, the netherlands",
+    "PRK": "dprk, democratic people's republic of korea",
+    "SWZ": "swaziland",
+    "TLS": "east timor",
+    "USA": "america, united states of america",
+}
 _MOST_HINTS = 3
 
 
@@ -81,8 +98,9 @@ def hint(text: str, known: Mapping[str, str] | None = None) -> str:
         return f"it is the ITU's symbol: did you mean {code} ({known[str(code)]})?"
     short = dict(zip(_columns()["alpha_2"], _columns()["codes"], strict=True))
     plain = {code: _plain(name) for code, name in known.items()}
+    called = [c for c, others in _ALSO_CALLED.items() if wanted in others.split(", ")]
     close = (
-        [c for c in known if wanted in (_plain(c), plain[c])]
+        [c for c in known if wanted in (_plain(c), plain[c]) or c in called]
         or [c for c in known if wanted and c == short.get(wanted.upper())]
         or sorted(
             (c for c in known if wanted and all(word in plain[c] for word in wanted.split())),
@@ -98,7 +116,7 @@ def hint(text: str, known: Mapping[str, str] | None = None) -> str:
 
 
 def _plain(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.strip().casefold())
+    letters = unicodedata.normalize("NFKD", text.strip().casefold().replace(".", ""))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 

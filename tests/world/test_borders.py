@@ -73,6 +73,12 @@ def test_itu_symbols_agree_with_a_published_list(shared):
         ("DE", "DEU"),
         ("Swizerland", "CHE"),
         ("cote d'ivoire", "CIV"),
+        ("UK", "GBR"),
+        ("England", "GBR"),
+        ("Holland", "NLD"),
+        ("U.S.A.", "USA"),
+        ("Republic of Korea", "KOR"),
+        ("Congo", r"COD \(.*\) or COG"),
     ],
 )
 def test_hints_know_symbols_and_names(borders, text, code):
