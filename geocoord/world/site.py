@@ -2,14 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
-from geocoord.world import climate, population
+import numpy as np
+
+from geocoord.geo import geodesy
+from geocoord.world import climate, population, radials
 from geocoord.world.borders import Borders
-from geocoord.world.terrain import Gaps, Terrain
+from geocoord.world.terrain import Terrain
 from geocoord.world.water import SURFACES, Water
 
 _NEARBY_KM = 25
+# A place this near a shore may be on its other side.
+_SHORE_KM = np.array([0.0, 0.5, 1.0, 2.0])
 
 
 class Fact(NamedTuple):
@@ -43,7 +49,9 @@ class Site:
 
     @property
     def surface(self) -> str:
-        """One of "land", "lake" and "sea"."""
+        """One of "land", "lake" and "sea". Where terrain stands above the water, it is land."""
+        if self._is_dried:
+            return "land"
         return SURFACES[self._water.surface(self.lat_deg, self.lon_deg)]
 
     @property
@@ -60,7 +68,7 @@ class Site:
         people = float(f"{self.people_within(_NEARBY_KM):.2g}")
         return [
             *self._politics(),
-            Fact("Surface", self.surface, self._water.source),
+            self._surface(),
             self._height(),
             Fact(
                 f"People within {_NEARBY_KM} km",
@@ -79,32 +87,62 @@ class Site:
 
         claimants = self.claimants
         held = "claimed by " * (len(claimants) > 1) + " and ".join(map(named, claimants))
+        codes = borders.codes_at(self.lat_deg, self.lon_deg)[0]
+        if territories := [code for code in codes if code not in claimants]:
+            held += f", for {' and '.join(map(named, territories))}"
         (km,), (code,) = borders.nearest(self.lat_deg, self.lon_deg)
         near = f", within the borders' error of {borders.error_km:g} km" * bool(
             0 < km < borders.error_km
         )
         border = f"{km:.{2 if km < 1 else 1}f} km to {named(code)}{near}" if code else "none"
+        if len(claimants) > 1:  # to name one of them as foreign would take a side
+            border = "0 km, since the claims overlap here"
         return [
             Fact("Administration", held or "none", borders.source),
             Fact("Nearest border", border, borders.source),
         ]
 
+    @cached_property
+    def _ground(self) -> radials.Radials:
+        """The place as the propagation models see it."""
+        here = np.zeros(1)
+        return radials.trace(self.lat_deg, self.lon_deg, here, here, self._terrain, self._water)
+
+    @property
+    def _is_dried(self) -> bool:
+        """Whether the terrain shows land where the outlines have water."""
+        if self._terrain is None or self._water.is_land(self.lat_deg, self.lon_deg):
+            return False
+        return not self._ground.sea.item()
+
+    def _surface(self) -> Fact:
+        if self._is_dried:
+            return Fact("Surface", self.surface, "the study's terrain")
+        azimuth_deg = np.arange(0.0, 360.0, 30.0)[:, None]
+        around = geodesy.forward(self.lat_deg, self.lon_deg, azimuth_deg, _SHORE_KM)
+        near = "; a shore is near, and may be a kilometre or more out"
+        source = self._water.source + near * bool(np.ptp(self._water.surface(*around)))
+        return Fact("Surface", self.surface, source)
+
     def _height(self) -> Fact:
-        label, place = "Height above sea level", (self.lat_deg, self.lon_deg)
-        if not math.isnan(level_m := float(self._water.level_m(*place))):
-            return Fact(label, f"{level_m:.0f} m", self._water.source)
-        gaps = Gaps()
-        if self._terrain and not math.isnan(metres := float(self._terrain.heights_m(*place, gaps))):
-            return Fact(label, f"{metres:.0f} m", ". ".join(["the study's terrain", *gaps.queries]))
-        return Fact(label, "not known", "no terrain here")
+        label = "Height above sea level"
+        level_m = float(self._water.level_m(self.lat_deg, self.lon_deg))
+        if self._terrain and not self._ground.guessed.item():
+            metres = self._ground.ground_m.item()
+            if metres != level_m:
+                source = ". ".join(["the study's terrain", *self._ground.gaps.queries])
+                return Fact(label, _signed(metres, "m"), source)
+        if math.isnan(level_m):
+            return Fact(label, "not known", "no terrain here")
+        return Fact(label, _signed(level_m, "m"), self._water.source)
 
     def _climate(self, name: climate.Name) -> Fact:
         about, found = climate.QUANTITIES[name], climate.at(name, self.lat_deg, self.lon_deg)
-        return Fact(
-            about.label,
-            f"{found.value:.0f} {about.unit}".replace("-", "−", found.value < 0),
-            found.source,
-        )
+        return Fact(about.label, _signed(found.value, about.unit), found.source)
 
     def __repr__(self) -> str:
         return "\n".join(f"{label}: {text} [{source}]" for label, text, source in self.facts())
+
+
+def _signed(value: float, unit: str) -> str:
+    return f"{round(value)} {unit}".replace("-", "−", round(value) < 0)
