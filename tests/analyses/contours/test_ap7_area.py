@@ -19,6 +19,9 @@ FIELD = {"circle": {**OUTBACK, "radius_km": 4}}
 DISH = {"satellite_lon_deg": 156, "diameter_m": 9, "power_dbw": 25}
 C_BAND = {"frequency_mhz": 6200, "bandwidth_khz": 4000, "dish": DISH}
 OWN = {"time_percent": 1, "interference_dbw": -150, "bandwidth_khz": 4, "gain_dbi": 5}
+# 200 km from Canada.
+NEAR_CANADA = C_BAND | {"lat_deg": 47.2, "lon_deg": -100, "rain_zone": "E"}
+NEAR_CANADA["dish"] = DISH | {"satellite_lon_deg": -100}
 
 
 def run(analysis=(), **items):
@@ -72,10 +75,53 @@ def test_the_example_is_decided_and_says_everywhere_that_it_is_unchecked():
 
 def test_a_pass_must_survive_what_was_assumed():
     dakota = {"lat_deg": 45.9, "lon_deg": -100, "frequency_mhz": 149, "bandwidth_khz": 1000}
-    assumed, stated = gateway(**dakota), gateway(**dakota, eirp_dbw=20)
+    grounded = {"aircraft": "no"}
+    assumed, stated = gateway(grounded, **dakota), gateway(grounded, **dakota, eirp_dbw=20)
     assert (assumed.verdict.state, keys_of(assumed)) == ("undecided", ["gateway.g.eirp_dbw"])
     assert "Canada" in assumed.verdict.doubts[0]
     assert stated.verdict.status == "pass"
+
+
+def test_a_pass_in_a_mobile_band_must_survive_aircraft():
+    dakota = {"lat_deg": 45.9, "lon_deg": -100, "frequency_mhz": 149, "bandwidth_khz": 1000}
+    assert keys_of(gateway(**dakota, eirp_dbw=20)) == ["analysis.a.aircraft"]  # Canada: 345 km
+    assert gateway({"aircraft": "yes"}, **dakota, eirp_dbw=20).countries == {"CAN": "Canada"}
+
+
+def test_a_hill_to_the_south_does_not_shield_the_north():
+    hill = [[150, 3], [180, 4], [210, 3]]
+    part = gateway(**NEAR_CANADA, horizon=hill)
+    assert (part.verdict.state, keys_of(part)) == ("undecided", ["gateway.g.horizon"])
+    whole = gateway(**NEAR_CANADA, horizon=[*hill, [270, 3], [0, 3], [90, 3]])
+    assert whole.verdict.status == "pass"
+
+
+def test_values_for_a_blank_column_leave_the_printed_ones_alone():
+    result = gateway({"sending": OWN}, **NEAR_CANADA | {"frequency_mhz": 5800})
+    assert (list(result.countries), keys_of(result)) == (["CAN"], [])
+    assert list(column(result, "other_gain_dbi", "cases")) == [5, 46, 46]
+    assert any("only fill blanks" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize("frequency_mhz", [434, 450, 3300])  # blank, under 1 %, and in no table
+def test_values_asked_for_one_station_do_not_shrink_anothers_area(frequency_mhz):
+    stations = [{"id": "g", **NEAR_CANADA}, {"id": "o", **OUTBACK, "frequency_mhz": frequency_mhz}]
+    values = {"time_percent": 1} if frequency_mhz == 450 else OWN
+    result = run({"sending": values}, gateway=stations)
+    assert (list(result.countries), keys_of(result)) == (["CAN"], [])
+    assert any("rests on the values" in text for text in result.warnings) == (frequency_mhz == 3300)
+
+
+def test_a_level_for_a_blank_is_scaled_to_each_columns_bandwidth():
+    result = gateway({"receiving": OWN | {"power_dbw": 0}}, rx_frequency_mhz=137.5)
+    assert list(column(result, "bandwidth_khz", "cases")) == [0.001, 4]
+    np.testing.assert_allclose(column(result, "power_dbw", "cases"), [-36.02, 0], atol=0.01)
+
+
+def test_values_replace_a_whole_column_with_a_warning():
+    result = gateway({"sending": OWN}, **NEAR_CANADA)
+    assert set(column(result, "other_gain_dbi", "cases")) == {5}
+    assert any("not the area that Appendix 7 lays down" in text for text in result.warnings)
 
 
 def test_a_dish_reaches_furthest_under_its_beam():
@@ -177,6 +223,9 @@ def test_columns_can_be_chosen_and_a_two_way_band_adds_its_own():
         ({}, {"frequency_mhz": 149, "dish": {"gain_dbi": 14}}, "gateway.g.dish.pattern"),
         ({}, {"frequency_mhz": 149, "dish": {}}, "gateway.g.dish.gain_dbi"),
         ({}, C_BAND | {"eirp_dbw": 60}, "gateway.g.eirp_dbw"),
+        ({"sending": OWN}, {}, "gateway.g.frequency_mhz"),
+        ({}, C_BAND | {"dish": DISH | {"pattern": [[0, 0], [9, -50]]}}, "gateway.g.dish.pattern"),
+        ({}, C_BAND | {"dish": {"gain_dbi": 53, "pattern": [[0, 9]]}}, "gateway.g.dish.pattern"),
     ],
 )
 def test_what_is_out_of_range_or_at_odds_bars_a_pass(analysis, keys, key):
@@ -289,6 +338,12 @@ def test_a_service_area_in_two_countries_consults_both_until_its_owner_is_stated
     assert {"CHE", "FRA"} <= consults(geneva)
     assert {"CHE", "FRA"} & consults(geneva, administration="FRA") == {"CHE"}
     assert {"CHE", "FRA"} & consults({"countries": ["CHE"]}) == {"FRA"}
+
+
+def test_an_owner_that_is_not_served_is_pointed_out():
+    result = mes({"mes": {"administration": "NZL"}}, frequency_mhz=149)
+    assert list(result.countries) == ["AUS"]
+    assert any("New Zealand, which it does not serve" in text for text in result.warnings)
 
 
 def test_all_stations_are_taken_and_one_that_is_left_out_bars_a_pass():

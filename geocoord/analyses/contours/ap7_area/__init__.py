@@ -6,6 +6,7 @@ from functools import partial
 from geocoord.analyses.common import consult_verdict
 from geocoord.analyses.contours.ap7_area import layout
 from geocoord.analyses.contours.ap7_area.areas import CAVEAT
+from geocoord.analyses.contours.ap7_area.bad_ends import Guess
 from geocoord.analyses.contours.ap7_area.findings import Findings, find
 from geocoord.core.propagation import ap7
 from geocoord.engine import digits
@@ -15,7 +16,7 @@ from geocoord.engine.scene import Scene
 from geocoord.study.methods.contours.ap7_area import Ap7Area
 
 _CRITERION = Criterion(
-    f"No coordination area reaches another administration's territory. {CAVEAT}", ap7.EDITION
+    f"Consult each country that a coordination area reaches. {CAVEAT}", ap7.EDITION
 )
 
 
@@ -51,7 +52,7 @@ def _summary(findings: Findings) -> str:
 def _assumed(findings: Findings) -> list[Assumed]:
     """Return each assumption once, keyed to a station whose answer it changes, if any."""
     borders, standing_of = findings.world.borders, {s.station: s for s in findings.standings}
-    keys: dict[tuple[str, str], str] = {}
+    chosen: dict[tuple[str, str], Guess] = {}
     added: dict[tuple[str, str], dict[str, Margin]] = {}
     for area in findings.areas:
         standing = standing_of[area.link.station.id]
@@ -59,10 +60,11 @@ def _assumed(findings: Findings) -> list[Assumed]:
         for guess, touched in area.guesses:
             words = guess.text, guess.bad_end
             more = tuple(sorted(touched - own - set(standing.consult)))
-            if words not in keys or (more and not added[words]):
-                keys[words] = guess.key
+            if words not in chosen or (more and not added[words]):
+                chosen[words] = guess
             worse = consult_verdict.margins(borders, [replace(standing, consult=more)] * bool(more))
             added.setdefault(words, {}).update({each.subject: each for each in worse})
     return [
-        Assumed(*words, key, partial(list, added[words].values())) for words, key in keys.items()
+        Assumed(*words, guess.key, partial(list, added[words].values()), guess.cure)
+        for words, guess in chosen.items()
     ]

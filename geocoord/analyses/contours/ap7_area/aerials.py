@@ -18,6 +18,8 @@ from geocoord.study.gateway import Dish
 # [ours] A dish of no stated size. From this frequency and angle on, the size makes no difference.
 _USUAL_GAIN_DBI, _DISHES_FROM_MHZ, _SIDE_LOBES_DEG = 45.0, 3000.0, 3.0
 _AT_ODDS_DB = 3.0
+# [ours] One pattern serves both directions, so its peak may be some way from either gain.
+_PATTERN_AT_ODDS_DB = 10.0
 
 
 @dataclass(frozen=True)
@@ -114,10 +116,23 @@ def _peak_dbi(link: Link, dish: Dish) -> float | None:
     return dish.gain_dbi + 20 * math.log10(link.frequency_mhz / link.dish_mhz)
 
 
+def _queries(link: Link, dish: Dish, gains_dbi: Floats) -> list[str]:
+    """Doubt a pattern that seems to be in dB from its peak: no directive antenna peaks at 0 dBi."""
+    top_dbi, stated_dbi = float(gains_dbi.max()), _peak_dbi(link, dish)
+    relative = top_dbi <= 0 and np.ptp(gains_dbi) > _PATTERN_AT_ODDS_DB
+    if not relative and (stated_dbi is None or stated_dbi - top_dbi <= _PATTERN_AT_ODDS_DB):
+        return []
+    text = (
+        f"Its pattern peaks at {top_dbi:g} dBi, too little for its antenna, so the area may be "
+        "too small. Give the pattern in dBi, and not in dB from the main beam."
+    )
+    return [Doubt(text, link.key("dish.pattern"))]
+
+
 def _pattern(link: Link, dish: Dish) -> tuple[gain.Pattern, list[str]]:
     if dish.pattern:
         angles_deg, gains_dbi = np.transpose(dish.pattern)
-        return lambda off_axis_deg: np.interp(off_axis_deg, angles_deg, gains_dbi), []
+        return partial(np.interp, xp=angles_deg, fp=gains_dbi), _queries(link, dish, gains_dbi)
     peak_dbi = _peak_dbi(link, dish)
     if dish.diameter_m:
         across = dish.diameter_m * link.frequency_mhz / LIGHT_M_PER_US

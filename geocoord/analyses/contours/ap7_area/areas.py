@@ -180,7 +180,7 @@ def _area(settings: Ap7Area, world: World, origin: _Origin, link: Link) -> Area:
         },
         p452,
         reaches[furthest] if reaches else None,
-        list(_tried(settings, world, origin, link, sheets)),
+        list(_tried(settings, world, origin, link, cases, sheets)),
         [*remarks, *after],
     )
 
@@ -204,12 +204,12 @@ def _p452_reaches(
 
 
 def _tried(
-    settings: Ap7Area, world: World, origin: _Origin, link: Link, sheets: Sequence[Sheet]
+    settings: Ap7Area, world: World, origin: _Origin, link: Link, cases: Cases, sheets: list[Sheet]
 ) -> Iterator[tuple[Guess, set[str]]]:
     usual_km = np.array([each.distance_km for each in sheets])
-    for guess in bad_ends.guesses(settings, link, sheets[0], origin.gap_km):
-        cases = cases_of(settings, guess.link)
-        km = [sheet_of(guess.link, cases, place).distance_km for place in origin.places]
+    for guess in bad_ends.guesses(settings, link, cases, sheets[0], origin.gap_km):
+        worse = cases_of(settings, guess.link)
+        km = [sheet_of(guess.link, worse, place).distance_km for place in origin.places]
         if np.any(np.array(km) > usual_km):
             yield guess, world.borders.touched([origin.outline(sheets[0].azimuth_deg, km)])[0]
         else:

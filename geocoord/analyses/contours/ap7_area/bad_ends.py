@@ -5,12 +5,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from geocoord.analyses.contours.ap7_area import edges, links, surroundings
+from geocoord.analyses.contours.ap7_area.cases import TO_AIRCRAFT, Cases
 from geocoord.analyses.contours.ap7_area.links import Link
 from geocoord.analyses.contours.ap7_area.sheets import Sheet
 from geocoord.core.propagation.ap7 import mode1, mode2
 from geocoord.engine import digits
 from geocoord.study.gateway import Gateway
 from geocoord.study.methods.contours.ap7_area import Ap7Area
+
+# [ours] Under this frequency, a band of the mobile service may well be open to aircraft.
+_AIRCRAFT_BELOW_MHZ = 3000.0
 
 
 class Guess(NamedTuple):
@@ -20,13 +24,30 @@ class Guess(NamedTuple):
     bad_end: str
     key: str
     link: Link
+    cure: str = ""
 
 
-def guesses(settings: Ap7Area, link: Link, sheet: Sheet, edge_gap_km: float) -> Iterator[Guess]:
+def guesses(
+    settings: Ap7Area, link: Link, cases: Cases, sheet: Sheet, edge_gap_km: float
+) -> Iterator[Guess]:
     """Yield each assumption that a link's sheet rests on."""
+    analysis, station = f"analysis.{settings.id}", link.station
+    columns = [*cases.columns, *(each.column for each in cases.worked)]
+    if (
+        "aircraft" not in settings.model_fields_set
+        and TO_AIRCRAFT not in sheet.fixed_km
+        and link.frequency_mhz < _AIRCRAFT_BELOW_MHZ
+        and any("mobile" in each.other or not each.other for each in columns)
+    ):
+        yield Guess(
+            "The mobile stations in the band are taken to be on the ground.",
+            "some in aircraft, at the distance of Table 10",
+            f"{analysis}.aircraft",
+            replace(link, to_aircraft=True),
+            f'Set {analysis}.aircraft to "yes" or "no", as Article 5 has it.',
+        )
     if not sheet.worked:
         return
-    analysis, station = f"analysis.{settings.id}", link.station
     if isinstance(station, Gateway):
         yield from _of_gateway(station, link, sheet)
         noise_k, noise_key = station.noise_temperature_k, link.key("noise_temperature_k")
@@ -42,6 +63,7 @@ def guesses(settings: Ap7Area, link: Link, sheet: Sheet, edge_gap_km: float) -> 
                 "every distance that much longer",
                 f"{analysis}.mes.edge_points",
                 replace(link, widened_km=edge_gap_km),
+                f"Raise {analysis}.mes.edge_points to settle it.",
             )
     if link.sends:
         yield from _of_emission(link)
@@ -86,6 +108,15 @@ def _of_gateway(gateway: Gateway, link: Link, sheet: Sheet) -> Iterator[Guess]:
             "the antenna 10 m higher",
             link.key("horizon"),
             replace(link, raised_m=10.0),
+        )
+    elif surroundings.wide_gaps(gateway):
+        widest = f"{surroundings.WIDEST_GAP_DEG:g}°"
+        yield Guess(
+            f"A typed horizon is drawn straight between rows that are over {widest} apart.",
+            "a level horizon there",
+            link.key("horizon"),
+            replace(link, open_gaps=True),
+            f"Give {link.key('horizon')} a row at least every {widest}.",
         )
     dish = link.dish
     if dish is None and not link.sends:

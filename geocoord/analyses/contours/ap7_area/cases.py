@@ -1,9 +1,9 @@
 """What a link is coordinated against: the tables' columns, the study's values and Table 10."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from geocoord.analyses.contours.ap7_area.links import Link
 from geocoord.core.propagation.ap7 import fixed_distances as table10
@@ -11,8 +11,11 @@ from geocoord.core.propagation.ap7 import mode1, presets, tables
 from geocoord.core.propagation.ap7.presets import Preset
 from geocoord.engine import digits
 from geocoord.engine.result import Doubt
-from geocoord.study.methods.contours.ap7_area import Ap7Area, Values
+from geocoord.study.methods.contours.ap7_area import Ap7Area
 
+TO_AIRCRAFT = "Table 10, to aircraft"
+
+_LEVELS = ("interference_dbw", "power_dbw", "eirp_dbw")
 _TABLES = {
     "sending": ("7", tables.SENDING),
     "receiving": ("8", tables.RECEIVING),
@@ -82,21 +85,52 @@ class Cases:
 def cases_of(settings: Ap7Area, link: Link) -> Cases:
     """Return a link's cases, and ask for the values that the tables lack."""
     found = Cases()
-    radiodetermination = link.service == "RDSS" and link.is_in(table10.RADIODETERMINATION_BANDS_MHZ)
-    found.only_fixed = link.airborne or radiodetermination
-    for part in (link.direction, "bidirectional") if link.sends else (link.direction,):
-        columns = _columns(settings, link, part)
+    found.only_fixed = _only_fixed(link)
+    if found.only_fixed:
+        found.columns += _columns(settings, link, link.direction)
+    for part, columns in _parts(settings, link):
         found.columns += columns
-        if found.only_fixed and part != "bidirectional":
-            continue
-        if not columns and part != "bidirectional":
-            columns = _stand_ins(settings, link, part, found)
         for column in columns:
-            _add(settings, link, part, column, found)
-    found.fixed = _fixed(settings, link, found.columns, radiodetermination=radiodetermination)
+            _add(settings, link, part, _with_values(settings, link, part, column, found), found)
+        if not columns and part != "bidirectional":
+            for column in _stand_ins(settings, link, part, found):
+                _add(settings, link, part, _filled(column, _stated(settings, part)), found)
+    found.fixed = _fixed(settings, link, found.columns)
     if link.is_in(table10.FEEDER_LINK_BANDS_MHZ):
         found.remarks.append("From 5091 to 5150 MHz, No. 5.444A applies too: it is not drawn.")
     return found
+
+
+def blanks_of(settings: Ap7Area, links: Iterable[Link]) -> frozenset[tuple[str, str]]:
+    """Return the part and key of each value that the tables lack for any of some links."""
+    return frozenset(
+        (part, key)
+        for link in links
+        for part, columns in _parts(settings, link)
+        for column in columns or [_empty_column(link, part)] * (part != "bidirectional")
+        for key in _asked(link, column)
+    )
+
+
+def _is_radiodetermination(link: Link) -> bool:
+    return link.service == "RDSS" and link.is_in(table10.RADIODETERMINATION_BANDS_MHZ)
+
+
+def _only_fixed(link: Link) -> bool:
+    return link.airborne or _is_radiodetermination(link)
+
+
+def _parts(settings: Ap7Area, link: Link) -> Iterator[tuple[str, list[Preset]]]:
+    """Yield each of the tables that a link is worked out against, with its columns there."""
+    if not _only_fixed(link):
+        yield link.direction, _columns(settings, link, link.direction)
+    if link.sends:
+        yield "bidirectional", _columns(settings, link, "bidirectional")
+
+
+def _empty_column(link: Link, part: str) -> Preset:
+    band = f"{link.frequency_mhz:g}-{link.frequency_mhz:g}"
+    return Preset(_TABLES[part][0], band, "own values", "")
 
 
 def _columns(settings: Ap7Area, link: Link, part: str) -> list[Preset]:
@@ -110,8 +144,12 @@ def _columns(settings: Ap7Area, link: Link, part: str) -> list[Preset]:
 def _stand_ins(settings: Ap7Area, link: Link, part: str, found: Cases) -> list[Preset]:
     """Return the study's own column, or else those of the nearest band, for any service."""
     number, table = _TABLES[part]
-    own = Preset(number, f"{link.frequency_mhz:g}-{link.frequency_mhz:g}", "own values", "")
-    if not _lacking(link, _filled(own, getattr(settings, part))):
+    own = _empty_column(link, part)
+    if not _lacking(link, _filled(own, _stated(settings, part))):
+        found.remarks.append(
+            f"Table {number} has no column for it at {link.frequency_mhz:g} MHz, so its area "
+            f"rests on the values under analysis.{settings.id}.{part}."
+        )
         return [own]
 
     def away_mhz(column: Preset) -> float:
@@ -131,25 +169,58 @@ def _stand_ins(settings: Ap7Area, link: Link, part: str, found: Cases) -> list[P
     return columns
 
 
-def _filled(column: Preset, values: Values | None) -> Preset:
-    """Return a column with the study's values in it, and its own scaled to their bandwidth."""
-    stated = values.to_data() if values else {}
+def _stated(settings: Ap7Area, part: str) -> dict[str, Any]:
+    values = getattr(settings, part)
+    return values.model_dump(exclude_none=True) if values else {}
+
+
+def _with_values(settings: Ap7Area, link: Link, part: str, column: Preset, found: Cases) -> Preset:
+    """Return a column with the study's values, less those that were asked for another's blanks."""
+    stated, asked = _stated(settings, part), _asked(link, column)
+    printed = [key for key in stated if key not in asked]
+    kept = [key for key in printed if (part, key) in link.blanks]
+    where = f"analysis.{settings.id}.{part}"
+    if kept:
+        found.remarks.append(
+            f"Under {where}, {', '.join(kept)} only fill{'s' * (len(kept) == 1)} blanks: the "
+            "values that the ITU's table gives for its band stay. To replace those, use an "
+            "analysis whose stations and columns have no blank."
+        )
+    if replaced := [key for key in printed if key not in kept]:
+        found.remarks.append(
+            f"The ITU's table gives way to {', '.join(replaced)} under {where}, so this is not "
+            "the area that Appendix 7 lays down."
+        )
+    if "bandwidth_khz" in kept and column.bandwidth_khz:
+        wider_db = 10 * math.log10(column.bandwidth_khz / stated["bandwidth_khz"])
+        stated |= {name: stated[name] + wider_db for name in _LEVELS if name in stated}
+    return _filled(column, {key: value for key, value in stated.items() if key not in kept})
+
+
+def _filled(column: Preset, stated: dict[str, Any]) -> Preset:
+    """Return a column with some values in it, and its own scaled to their bandwidth."""
+    changed: dict[str, Any] = {}
     if "bandwidth_khz" in stated and column.bandwidth_khz:
         wider_db = 10 * math.log10(stated["bandwidth_khz"] / column.bandwidth_khz)
-        for name in ("interference_dbw", "power_dbw", "eirp_dbw"):
+        for name in _LEVELS:
             if (level := getattr(column, name)) is not None:
-                stated.setdefault(name, level + wider_db)
-    if values and {"gain_dbi", "power_dbw"} & values.to_data().keys():
-        stated["eirp_dbw"] = None
-    return replace(column, **stated)
+                changed[name] = level + wider_db
+    if {"gain_dbi", "power_dbw"} & stated.keys():
+        changed["eirp_dbw"] = None
+    return replace(column, **changed | stated)
+
+
+def _asked(link: Link, column: Preset) -> list[str]:
+    """Return a column's blanks, and its time if that is beyond the model's range."""
+    too_rare = 0 < (column.time_percent or 0) < mode1.least_time_percent(link.frequency_mhz)
+    return [*_lacking(link, column), *["time_percent"] * too_rare]
 
 
 def _lacking(link: Link, column: Preset) -> list[str]:
     needed = ["time_percent"]
     if column.margins_db is None:
         needed.append("interference_dbw")
-    if link.sends or (column.interference_dbw is None and column.margins_db):
-        needed.append("bandwidth_khz")
+    needed.append("bandwidth_khz")
     if not column.faces_the_arc:
         needed.append("gain_dbi")
     if not link.sends:
@@ -157,8 +228,8 @@ def _lacking(link: Link, column: Preset) -> list[str]:
     return [name for name in needed if getattr(column, name) is None]
 
 
-def _add(settings: Ap7Area, link: Link, part: str, printed: Preset, found: Cases) -> None:
-    column, key = _filled(printed, getattr(settings, part)), f"analysis.{settings.id}.{part}"
+def _add(settings: Ap7Area, link: Link, part: str, column: Preset, found: Cases) -> None:
+    key = f"analysis.{settings.id}.{part}"
     if lacking := _lacking(link, column):
         blank = (
             f"The ITU's table is blank in the column '{column.name}', which is left out"
@@ -213,21 +284,19 @@ def _correction_db(link: Link, column: Preset) -> float:
     return mode1.SENDING_CORRECTION_DB if link.sends else mode1.RECEIVING_CORRECTION_DB
 
 
-def _fixed(
-    settings: Ap7Area, link: Link, columns: Sequence[Preset], *, radiodetermination: bool
-) -> list[Fixed]:
+def _fixed(settings: Ap7Area, link: Link, columns: Sequence[Preset]) -> list[Fixed]:
     found, up = [], link.airborne
-    if radiodetermination:
+    if _is_radiodetermination(link):
         found.append(Fixed("Table 10, radiodetermination", table10.RADIODETERMINATION_KM[up]))
     elif up:
         found.append(Fixed("Table 10, from aircraft", table10.AIRBORNE_TO_GROUND_KM))
     named = any(_AERONAUTICAL.intersection(column.other.split()) for column in columns)
-    if settings.aircraft == "yes" or (named and settings.aircraft == "by band"):
+    if link.to_aircraft or settings.aircraft == "yes" or (named and settings.aircraft == "by band"):
         km = table10.TO_AIRCRAFT_KM[up]
         research = link.service in (None, "SRS") and link.is_in(table10.SPACE_RESEARCH_BANDS_MHZ)
         if research and not link.sends:
             km = max(km, table10.SPACE_RESEARCH_TO_AIRCRAFT_KM)
-        found.append(Fixed("Table 10, to aircraft", km))
+        found.append(Fixed(TO_AIRCRAFT, km))
     if link.is_in(table10.RADIOSONDE_BANDS_MHZ) and (link.sends or link.service != "MetSat"):
         found.append(Fixed("Table 10, to radiosondes", table10.TO_RADIOSONDES_KM[up]))
     if not link.sends and any("MetSat" in c.services and "met aids" in c.other for c in columns):

@@ -1,7 +1,7 @@
 """Each earth station's coordination areas, and the administrations that they reach."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from geocoord.analyses.common.ground.paths import paths_for
 from geocoord.analyses.common.standing import Standing, standings
 from geocoord.analyses.contours.ap7_area import links
 from geocoord.analyses.contours.ap7_area.areas import Area, Subject, World, areas_of
+from geocoord.analyses.contours.ap7_area.cases import blanks_of
 from geocoord.core.propagation.ap7.limits import FREQUENCY_RANGE_MHZ
 from geocoord.engine import regions
 from geocoord.engine.result import Doubt
@@ -70,6 +71,8 @@ def find(settings: Ap7Area, scene: Scene) -> Findings:
     )
     remarks: _Remarks = []
     subjects = [s for each in stations if (s := _subject(settings, scene, each, remarks))]
+    blanks = blanks_of(settings, (link for each in subjects for link in each.links))
+    subjects = [replace(s, links=[replace(k, blanks=blanks) for k in s.links]) for s in subjects]
     found = scene.map(partial(areas_of, settings, world), subjects, "Coordination areas")
     areas = sorted((a for each in found for a in each), key=lambda a: -a.sheet.distance_km.max())
     remarks += [(area.link.station.id, text) for area in areas for text in area.remarks]
@@ -112,6 +115,10 @@ def _subject(
     if not usable:
         return None
     if isinstance(station, Gateway):
+        # Without values of the study's own, the default is queried for being in no table.
+        if settings.sending and usable[0].sends and "frequency_mhz" not in station.model_fields_set:
+            text = f"It has no frequency, so {station.frequency_mhz:g} MHz is taken. State one."
+            doubt(text, usable[0].key("frequency_mhz"))
         return Subject(usable)
     if station.area is None:
         text = (
@@ -158,19 +165,18 @@ def _of_population(
     assert shape is not None
     features = [area.feature for area in areas if area.link.station.id == population.id]
     middle, home = shape.representative_point(), settings.mes.administration
+    listed = [borders.find(code) for code in population.area.countries]
+    served = {borders.administration(code) for code in listed or borders.reach(shape)}
     if home is not None:
         try:
             home = borders.find(home)
         except ValueError as error:
             raise InputError(f"mes.administration: {error}") from None
-    else:
-        listed = [borders.find(code) for code in population.area.countries]
-        served = {borders.administration(code) for code in listed or borders.reach(shape)}
-        # An area at sea that clips one country is not thereby that country's.
-        if len(served) == 1 and (
-            listed or served == {*borders.administrations_at(middle.y, middle.x)[0]}
-        ):
-            (home,) = served
+    # An area at sea that clips one country is not thereby that country's.
+    elif len(served) == 1 and (
+        listed or served == {*borders.administrations_at(middle.y, middle.x)[0]}
+    ):
+        (home,) = served
     if home is None:
         reached = {code for each in features for code in each.properties["countries"]}
         if reached:
@@ -184,4 +190,10 @@ def _of_population(
     standing.border, standing.station_is_near = None, False
     standing.notes = [note for note in standing.notes if note.startswith("Its contour")]
     standing.stated = settings.mes.administration is not None
+    if home and served and borders.administration(home) not in served:
+        standing.notes.append(
+            f"It is taken to belong to {borders.name(home)}, which it does not serve, so that "
+            f"country is not listed. analysis.{settings.id}.mes.administration holds for every "
+            "population of the analysis."
+        )
     return standing

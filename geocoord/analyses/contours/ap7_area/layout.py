@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -29,7 +30,7 @@ _MOST_CHARTED = 2
 _EQUATIONS = (
     "Mode (1) requires Lb(p) = Pt + Ge + Gx − Pr(p), and mode (2) L(p) = Pt − Pr(p).",
     "Where a table has no Pr(p), it is 10 log kTeB + NL + 10 log(10^(Ms/10) − 1) − W.",
-    "On each azimuth, the distance is the greatest of dmin, mode (1), mode (2) and Table 10.",
+    "On each azimuth, the distance is the greatest of the minimum dmin, both modes and Table 10.",
     "An auxiliary contour is mode (1) for Lb(p) + Q with no correction, within the main one.",
 )
 _ASSUMPTIONS = (
@@ -48,6 +49,7 @@ _NO_DISH = (
     "[ours] Without an antenna, the gain is the same all round. Mode (2) then takes a beam at 5° "
     "in any direction, and the worst rain zone unless one is stated."
 )
+_BY_POWER = "Where the power into a gateway's antenna is stated, its eirp_dbw is not used."
 _MOBILE = (
     "[ours] A service area is widened by the distances from places on its edge, with a level "
     "horizon. Each place stands for its own stretch of the edge."
@@ -157,6 +159,7 @@ def _working(findings: Findings) -> Working:
     assumptions = [
         *_ASSUMPTIONS,
         *[_NO_DISH] * any(area.link.dish is None for area in areas),
+        *[_BY_POWER] * any(area.link.sends and area.link.states_power for area in areas),
         *[_MOBILE] * any(map(is_mobile, areas)),
         *(terrain.credits if terrain else ()),
         *([_P452, *p452.assumptions] if p452 else ()),
@@ -192,6 +195,7 @@ def _area_row(area: Area) -> tuple[Value, ...]:
     furthest, p452 = int(sheet.distance_km.argmax()), area.p452.properties if area.p452 else {}
     rains = any(each.rain_required_db is not None for each in sheet.worked)
     groups = [group for group in mode2.RAIN_GROUPS if set(group) & set(link.rain_zones)]
+    zones = " ".join(groups[0]) if len(groups) == 1 else "the worst"
     return (
         link.station.id,
         link.direction,
@@ -203,7 +207,7 @@ def _area_row(area: Area) -> tuple[Value, ...]:
         about["area_km2"],
         " ".join(about["countries"]),
         sheet.horizon.source,
-        (" ".join(groups[0]) if len(groups) == 1 else "the worst") if rains else None,
+        (getattr(link.station, "rain_zone", None) or zones) if rains else None,
         sheet.lat_deg,
         sheet.lon_deg,
         p452.get("max_distance_km"),
@@ -280,7 +284,9 @@ def _charts(area: Area, number: int) -> Iterator[Chart]:
     suffix, azimuth = f"-{number + 1}" * bool(number), Axis("Azimuth", "°")
 
     def closed(label: str, values: np.ndarray, x: np.ndarray = sheet.azimuth_deg) -> Series:
-        return Series(label, np.append(x, x[0] + 360), np.append(values, values[0]))
+        # A mode lies on the coordination distance wherever it rules, and must not hide it.
+        style: Literal["dashed", "line"] = "dashed" if label.startswith("Mode") else "line"
+        return Series(label, np.append(x, x[0] + 360), np.append(values, values[0]), style)
 
     curves = [closed("Coordination distance", sheet.distance_km)]
     if sheet.worked:

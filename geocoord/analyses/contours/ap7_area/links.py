@@ -38,8 +38,14 @@ class Link:
         The worst of them counts.
     against
         The terrestrial service, where it is known.
+    blanks
+        The part and key of each value that the tables lack for any link of the analysis.
+    to_aircraft
+        Stations in aircraft share its band, whatever the columns say.
     level_horizon_deg
         The horizon's elevation where nothing else gives it.
+    open_gaps
+        Nothing shields it in the wide gaps of a typed horizon.
     raised_m, widened_km
         Added to the antenna's height, and to every distance.
     """
@@ -58,7 +64,10 @@ class Link:
     dish_mhz: float = 0.0
     airborne: bool = False
     rain_zones: tuple[str, ...] = EVERY_RAIN_ZONE
+    blanks: frozenset[tuple[str, str]] = frozenset()
+    to_aircraft: bool = False
     level_horizon_deg: float = 0.0
+    open_gaps: bool = False
     raised_m: float = 0.0
     widened_km: float = 0.0
 

@@ -65,7 +65,7 @@ class Sheet:
 
     def ruling(self, row: int) -> str:
         """Return what sets the distance on one azimuth."""
-        rivals = [("Least distance", self.minimum_km)]
+        rivals = [("dmin", self.minimum_km)]
         rivals += [(name, km[row]) for name, km in self.fixed_km.items()]
         for each in self.worked:
             rivals += [("Mode (1)", each.mode1_km[row]), ("Mode (2)", each.mode2_km[row])]

@@ -22,6 +22,9 @@ from geocoord.world.water import Water
 
 TYPED, FROM_TERRAIN, LEVEL = "typed in", "terrain", "level"
 
+#: [ours] Rows of a typed horizon that are further apart say nothing of what lies between them.
+WIDEST_GAP_DEG = 90.0
+
 _SHORE_STEP_KM = 5
 # [ours] The horizon is sought from 0.5 km, the least distance that eq. (23) takes: any nearer, a
 # few metres of error in the terrain would pass for degrees of shielding.
@@ -83,6 +86,9 @@ class Surroundings:
         if isinstance(station, Gateway) and station.horizon:
             azimuth, *columns = np.array([(*row, 0.5)[:3] for row in station.horizon]).T
             angle, km = (np.interp(self.azimuth_deg, azimuth, y, period=360) for y in columns)
+            for start_deg, width_deg in wide_gaps(station) if link.open_gaps else ():
+                past_deg = (self.azimuth_deg - start_deg) % 360
+                angle[(past_deg > 0) & (past_deg < width_deg) & (angle > 0)] = 0
             return Horizon(angle, km, TYPED)
         if isinstance(station, Gateway) and (seen := self._seen(station, link.raised_m)):
             return seen
@@ -143,6 +149,13 @@ class Surroundings:
 
     def _query(self, gaps: Gaps) -> None:
         self.remarks += [Doubt(text, "terrain") for text in gaps.queries]
+
+
+def wide_gaps(gateway: Gateway) -> list[tuple[float, float]]:
+    """Return the first azimuth and the width of each wide gap between the rows of a horizon."""
+    starts = np.unique([row[0] % 360 for row in gateway.horizon])
+    widths = np.diff(starts, append=starts[0] + 360)
+    return [(float(a), float(w)) for a, w in zip(starts, widths, strict=True) if w > WIDEST_GAP_DEG]
 
 
 def _is_warm(lat: Floats, lon: Floats) -> NDArray[np.bool_]:
