@@ -26,18 +26,25 @@ MUTED = "#5b6875"
 ZONE = "#6a4c9c"
 
 _SHADES = 200  # few enough for a picture with a colour table
+# Those of SERIES that cannot be taken for a pass, a consult or a fail.
+_NEUTRAL = tuple(SERIES[n] for n in (0, 3, 5, 7, 6))
 _BY_KIND = {"zone": ZONE, "area": "#5b6875", "shade": "#1c2733"}
 
 
 def layer_colours(layers: Sequence[Layer], first: int = 0) -> list[str]:
-    """Return a colour for each layer; `first` shifts them, to tell two results apart."""
-    colours = []
-    for layer in layers:
-        colour = _BY_KIND.get(layer.kind)
-        if colour is None or (colour in colours and layer.kind != "shade"):
-            colour = SERIES[first % len(SERIES)]
+    """Return a colour for each layer; `first` shifts them, to tell two results apart.
+
+    Layers that are shown choose first. Beside features in the colours of verdicts, the rest keep
+    clear of those colours.
+    """
+    judged = [any("status" in f.properties for f in layer.features[:1]) for layer in layers]
+    choice, colours = _NEUTRAL if any(judged) else SERIES, [""] * len(layers)
+    for row in sorted(range(len(layers)), key=lambda n: (not layers[n].visible, judged[n])):
+        colour = _BY_KIND.get(layers[row].kind)
+        if colour is None or (colour in colours and layers[row].kind != "shade"):
+            colour = choice[first % len(choice)]
             first += 1
-        colours.append(colour)
+        colours[row] = colour
     return colours
 
 

@@ -1,8 +1,10 @@
 """The report's maps: which layers are shown, in what views, and with what legend."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import shapely
@@ -25,6 +27,8 @@ _FILL = {"contour": 0.14, "zone": 0.1, "footprint": 0.1, "area": 0.08, "shade": 
 _STATION_COLOURS = {"hf_terminal": "#7a1f5c", "fs_link": "#4d4d4d"}
 _MOST_AS_VECTORS = 1500
 _MOST_LABELLED = 40
+_MOST_BOLD_BREACHES = 200
+_LONGEST_LABEL = 32
 _MOST_CLOSE_UPS = 4
 _CLOSE_UP = (WIDTH // 2 - 5, (210, 210))
 _TOO_SMALL_PIXELS = 30
@@ -32,7 +36,13 @@ _TOO_SMALL_PIXELS = 30
 
 @dataclass(frozen=True)
 class Stroke:
-    """Features drawn alike, which make one entry of the legend."""
+    """Features drawn alike, which make one entry of the legend.
+
+    Attributes
+    ----------
+    bold
+        When None, they are bold if few are in view.
+    """
 
     title: str
     kind: str
@@ -41,6 +51,7 @@ class Stroke:
     dashed: bool = False
     symbol: str = "round"
     named: bool = False
+    bold: bool | None = None
 
     @property
     def geometries(self) -> Geometries:
@@ -91,9 +102,9 @@ class Atlas:
         ]
 
     def of_study(self, results: Sequence[Result] = ()) -> Map | None:
-        """Return the map of the stations and zones, with each result's widest contours."""
+        """Return the map of the stations and zones, with each result's main contours."""
         main = [
-            (result.id, max(layers, key=_area_km2))
+            (result.id, max(layers, key=lambda layer: (not layer.dashed, _area_km2(layer))))
             for result in results
             if (layers := [a for a in result.layers if a.kind == "contour" and a.visible])
         ]
@@ -120,7 +131,16 @@ class Atlas:
         if not strokes and not pictures:
             return None
         when = f"Shown at {time}, the first of {len(times)} times. " if len(times) > 1 else ""
-        return self._map(title, strokes, strokes, pictures, when)
+        return self._map(title, [*strokes, *self._stations_of(strokes)], strokes, pictures, when)
+
+    def _stations_of(self, strokes: Sequence[Stroke]) -> Iterator[Stroke]:
+        """Yield the stations that marked points belong to, which may be far from them."""
+        points = (f for stroke in strokes if stroke.kind == "point" for f in stroke.features)
+        if ids := {f.properties.get("station") for f in points} - {None}:
+            for stroke in self._setting:
+                if stroke.kind == "point":
+                    own = [f for f in stroke.features if f.properties["id"] in ids]
+                    yield replace(stroke, features=own)
 
     def _map(
         self, title: str, focus: list[Stroke], own: list[Stroke], rasters: list[Raster], note: str
@@ -189,12 +209,48 @@ def _strokes(layer: Layer, colour: str, time: str | None) -> Iterator[Stroke]:
     for feature in layer.features:
         if feature.properties.get("time") in (None, time):
             by_status.setdefault(feature.properties.get("status") or "", []).append(feature)
-    for status in ("", "info", "pass", "undecided", "consult", "fail"):
+    # From mild to grave. Each counts with those that are graver, so it is never the bolder.
+    as_grave, mixed = sum(map(len, by_status.values())), len(by_status) > 1
+    for status in ("", "pass", "info", "undecided", "consult", "fail"):
         if features := by_status.get(status):
-            word = palette.STATUS_LABELS.get(status, "").lower()
-            title = layer.title if status in ("", "info") else f"{layer.title}: {word}"
-            paint = palette.feature_colour(features[0], colour)
-            yield Stroke(title, layer.kind, paint, features, layer.dashed)
+            word = _word(status, features) if mixed or status not in ("", "info") else ""
+            most = _MOST_BOLD_BREACHES if status in ("consult", "fail") else _MOST_LABELLED
+            yield Stroke(
+                f"{layer.title}: {word}" if word else layer.title,
+                layer.kind,
+                palette.feature_colour(features[0], colour),
+                features,
+                layer.dashed,
+                bold=as_grave <= most if mixed else None,
+            )
+            as_grave -= len(features)
+
+
+def _word(status: str, features: Sequence[Feature]) -> str:
+    """Return what a status's colour means. A lone feature of no station is a class of its own."""
+    if status != "info":
+        return palette.STATUS_LABELS.get(status, "other").lower()
+    about = features[0].properties
+    if len(features) == 1 and "label" in about and not about.keys() & {"id", "station", "victim"}:
+        return str(about["label"])
+    return "undecided or not judged"
+
+
+def _name(about: Mapping[str, Any], *, is_zone: bool) -> str:
+    """Return a station's id, by which every table knows it, and its name if there is room."""
+    id, name = str(about["id"]), about.get("name")
+    text = id if not name or name == id else name if is_zone else f"{id} ({name})"
+    return text if len(text) <= _LONGEST_LABEL else id
+
+
+def _parts(features: Sequence[Feature]) -> Iterator[tuple[int, str]]:
+    """Yield the row and the last part of the id of each contour whose station has several."""
+    counts = Counter(feature.properties.get("station") for feature in features)
+    for row, feature in enumerate(features):
+        about = feature.properties
+        lead, id = f"{about.get('analysis')}/{about.get('station')}/", str(about.get("id"))
+        if counts[about.get("station")] > 1 and id.startswith(lead):
+            yield row, id.removeprefix(lead)
 
 
 def _paint(
@@ -212,13 +268,14 @@ def _paint(
     rows, cropped = rows[seen], cropped[seen]
     points = shapely.get_dimensions(cropped) == 0
     few = len(rows) <= _MOST_LABELLED
+    bold = few if stroke.bold is None else stroke.bold
     flat = shapely.transform(cropped, view.project)
     if not filled and few and stroke.kind != "shade":
         canvas.shapes(cropped[~points], stroke="#fff", width=2.8)
     drawn = canvas.shapes(
         cropped[~points],
         stroke="none" if stroke.kind == "shade" else stroke.colour,
-        width=(1.5 if few else 0.8) * (0.7 if stroke.kind == "area" else 1),
+        width=(1.5 if bold else 0.8) * (0.7 if stroke.kind == "area" else 1),
         fill=stroke.colour if filled or stroke.kind == "shade" else "none",
         opacity=stroke.fill,
         dashed=stroke.dashed,
@@ -229,16 +286,21 @@ def _paint(
     specks = ~points & (shapely.length(flat) < 6)
     if (points | specks).any():
         spots = np.where(specks, shapely.centroid(flat), flat)[points | specks]
-        radius = (3.0 if stroke.named else 4.0) if few and points.any() else 1.8
+        radius = (3.0 if stroke.named else 4.0) if bold and points.any() else 1.8
         canvas.dots(shapely.get_coordinates(spots), stroke.colour, radius, stroke.symbol)
     if stroke.named and few:
         for row, shape in zip(rows, flat, strict=True):
-            about = stroke.features[row].properties
-            name = about["name"] if 0 < len(about.get("name", "")) <= 24 else about["id"]
+            name = _name(stroke.features[row].properties, is_zone=stroke.kind == "zone")
             inside = shapely.clip_by_rect(shapely.make_valid(shape), 0, 0, view.width, view.height)
             if not inside.is_empty and inside.area < 0.98 * frame.area:
                 spot = inside.centroid if stroke.kind == "line" else inside.point_on_surface()
                 labels.append((spot.x, spot.y, name, 6.0))
+    if stroke.kind == "contour" and few and not stroke.dashed:
+        for row, part in _parts([stroke.features[row] for row in rows]):
+            edge = shapely.get_coordinates(flat[row])
+            if len(edge := edge[view.holds(edge, 16)]):
+                x, y = edge[edge[:, 1].argmax()]
+                labels.append((x, y, part, 3.0))
     return bool(len(rows))
 
 

@@ -216,8 +216,10 @@ def _analysis(
     settings = _settings(results, id)
     given = analysis_inputs(result, settings.to_data() if settings else None)
     draw = atlas and partial(atlas.of_result, result.title, result.layers, result.rasters)
+    numbered = len(results) > 1 and not re.match(r"\d+\. ", result.title)
     return {
         "id": id,
+        "heading": f"{number}. {result.title}" if numbered else result.title,
         "result": result,
         "map": draw and pictures.attempt(f"The map of '{id}'", draw),
         "charts": _charts(result.charts, f"c{number}", pictures),

@@ -21,6 +21,9 @@ T = TypeVar("T")
 MOST_ROWS = 40
 # A longer table is there to be looked up in its CSV file, so less of it is printed.
 _FIRST_ROWS = 20
+# A sheet by azimuth is of use only all round: this holds one station's, sending and receiving.
+_MOST_AZIMUTHS = 180
+_MOST_LEADING = 3
 
 _SIDE_BY_SIDE = 4
 _LINE_CHARACTERS = 136
@@ -53,7 +56,7 @@ class Grid:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A titled table in one or more parts, with `shown` of its `total` rows."""
+    """A titled table in one or more parts, with `shown` of its `total` rows, `step` apart."""
 
     title: str
     grids: Sequence[Grid] = field(default_factory=list)
@@ -61,6 +64,7 @@ class Sheet:
     total: int = 0
     file: str = ""
     note: str = ""
+    step: int = 1
 
 
 def zone_table(zones: Layer) -> Table | None:
@@ -77,11 +81,17 @@ def zone_table(zones: Layer) -> Table | None:
 
 
 def of_table(table: Table, file: str) -> Sheet:
-    """Return the first rows of a result's table."""
+    """Return the first rows of a result's table, or rows from all round if it is by azimuth."""
     table = for_people(table)
-    rows = [list(map(Cell, row)) for row in row_texts(table, _first(table.rows))]
+    shown, step = _first(table.rows), 1
+    if table.key == "azimuths" and table.columns[0].key == "azimuth_deg":
+        step = len(table.rows) // 36 or 1
+        shown = table.rows[::step]
+    elif table.key == "azimuths" and len(table.rows) <= _MOST_AZIMUTHS:
+        shown = table.rows
+    rows = [list(map(Cell, row)) for row in row_texts(table, shown)]
     grids = _fitted(table.columns, numeric_columns(table), rows) if rows else []
-    return Sheet(table.title, grids, len(rows), len(table.rows), file, table.note)
+    return Sheet(table.title, grids, len(rows), len(table.rows), file, table.note, step)
 
 
 def of_figures(figures: Sequence[Figure]) -> Sheet:
@@ -152,7 +162,7 @@ def _upright(headings: Sequence[str], items: Sequence[dict[str, Input]]) -> Grid
 def _fitted(
     columns: Sequence[Column], numeric: Sequence[bool], rows: Sequence[Sequence[Cell]]
 ) -> list[Grid]:
-    """Fold a narrow table, and cut one that is too wide into parts that share a first column."""
+    """Fold a narrow table, and cut one that is too wide into parts led by the same columns."""
 
     def width(n: int) -> int:
         heading = max(map(len, f"{columns[n].label} ({columns[n].unit})".split()))
@@ -162,14 +172,21 @@ def _fitted(
     if total <= _LINE_CHARACTERS:
         folds = min(_LINE_CHARACTERS // (total + 8), len(rows) // 5, 4)
         return [Grid(columns, numeric, rows, max(folds, 1))]
-    if len({row[0].text for row in rows}) < len(rows):
+
+    def tell_apart(count: int) -> bool:
+        return len({tuple(row[:count]) for row in rows}) == len(rows)
+
+    most = 1 if numeric[0] else _MOST_LEADING
+    leading = next(filter(tell_apart, range(1, most + 1)), 0)
+    if not leading:
+        leading = 1
         columns, numeric = [Column("", "Row"), *columns], [False, *numeric]
         rows = [[Cell(str(number)), *row] for number, row in enumerate(rows, start=1)]
-    lead, *widths = map(width, range(len(columns)))
+    lead, widths = sum(map(width, range(leading))), list(map(width, range(leading, len(columns))))
     count = -(-sum(widths) // max(_LINE_CHARACTERS - lead, 40))
-    parts: list[list[int]] = [[0] for _ in range(count)]
+    parts: list[list[int]] = [list(range(leading)) for _ in range(count)]
     for n, each in enumerate(widths):
-        parts[int((sum(widths[:n]) + each / 2) * count / sum(widths))].append(n + 1)
+        parts[int((sum(widths[:n]) + each / 2) * count / sum(widths))].append(n + leading)
     return [
         Grid([columns[n] for n in p], [numeric[n] for n in p], [[r[n] for n in p] for r in rows])
         for p in parts

@@ -92,6 +92,28 @@ def test_the_users_own_borders_are_drawn_and_credited(results, tmp_path):
     assert "France" not in html
 
 
+def test_a_sheet_by_azimuth_goes_all_round():
+    turn = Column("azimuth_deg", "Azimuth")
+    fine = text_tables.of_table(Table("azimuths", "", [turn], [(n,) for n in range(360)]), "")
+    assert [row[0].text for row in fine.grids[0].rows] == [str(n) for n in range(0, 360, 10)]
+
+    whose = [Column("station", "Station"), Column("direction", "Direction"), turn]
+    columns = [*whose, *(Column(f"c{n}", "Distance") for n in range(14))]
+    rows = [("g", way, 5 * n, *[0] * 14) for way in ("sending", "receiving") for n in range(72)]
+    sheet = text_tables.of_table(Table("azimuths", "", columns, rows), "")
+    assert sheet.shown == 144
+    assert [grid.columns[:3] for grid in sheet.grids] == [whose, whose]
+
+
+def test_an_analysis_with_a_number_in_its_name_is_not_numbered_again(rich_results):
+    titled = {id: replace(r, title=f"7. {id}") for id, r in rich_results.items() if id == "pfd"}
+    plain = {id: replace(r, layers=[], charts=[], rasters=[]) for id, r in rich_results.items()}
+    text = Page(report_html(replace(rich_results, by_id=plain | titled))).text
+    assert "2. Everything" in text
+    assert "7. pfd" in text
+    assert "1. 7. pfd" not in text
+
+
 def test_long_tables_are_cut_and_wide_ones_lose_no_column():
     columns = [Column(f"c{n}", f"Column {n}") for n in range(30)]
     rows = [[0, *range(row, row + 29)] for row in range(1000)]

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Geod
 
-from geocoord.engine.result import Axis, Feature, Layer, Raster
+from geocoord.engine.result import Axis, Feature, Layer, Raster, Result, Verdict, Working
 from geocoord.geo import shapes
 from geocoord.io import palette
 from geocoord.io.report import canvas, maps
@@ -141,3 +141,72 @@ def test_a_name_takes_the_side_that_no_line_crosses():
     assert sheet.label(100, 100, "station", "name", beside=6)
     assert 'text-anchor="end">station' in sheet.svg("")
     assert not sheet.label(110, 200, "Country", "country")
+
+
+def test_a_line_of_no_length_does_not_stop_a_map():
+    lines = shapely.linestrings([[(6, 46), (6, 46)], [(6, 46), (7, 46)]])
+    speck, line = shapely.length(view_of(shapes.circle(46, 6, 100)).draw(lines))
+    assert speck == 0 < line
+
+
+def atlas_of(**stations):
+    features = [
+        Feature(shapely.Point(lon, lat), {"id": id, "name": name})
+        for id, (lat, lon, name) in stations.items()
+    ]
+    layer = Layer("base_station", "Base stations", "point", features)
+    return maps.Atlas(Borders.bundled(), Layer("zones", "Zones", "zone", []), [layer])
+
+
+def test_a_station_is_labelled_by_its_id_and_is_in_view_beside_its_marked_point():
+    atlas = atlas_of(b7=(0, -140, "Hill"), b8=(1, -140, "A name that is far too long for a map"))
+    marks = [Feature(shapely.Point(-138, 0), {"station": id}) for id in ("b7", "b8")]
+    svg = atlas.of_result("", [Layer("worst", "Worst", "point", marks)], []).svg
+    assert re.findall(r'class="name"[^>]*>([^<]*)', svg) == ["b8", "b7 (Hill)"]
+
+
+def lines_with(*statuses, **about):
+    features = [
+        Feature(shapely.LineString([(-140, n / 50), (-139, n / 50)]), {"status": status, **about})
+        for n, status in enumerate(statuses)
+    ]
+    return atlas_of().of_result("", [Layer("a", "A", "line", features)], [])
+
+
+@pytest.mark.parametrize(
+    ("about", "words"), [({}, "near the limit"), ({"id": "hop"}, "undecided or not judged")]
+)
+def test_every_colour_of_a_layer_is_named(about, words):
+    legend = lines_with("pass", "info", label="near the limit", **about).legend
+    assert [entry.title for entry in legend] == [f"A: {words}", "A: pass"]
+
+
+def test_many_breaches_are_bolder_than_a_few_passes():
+    svg = ElementTree.fromstring(lines_with(*["pass"] * 5, *["consult"] * 46).svg)
+    widths = {path.get("stroke"): path.get("stroke-width") for path in svg.iter("path")}
+    assert float(widths[palette.STATUS["consult"]]) > float(widths[palette.STATUS["pass"]])
+
+
+def test_the_overview_has_the_contours_that_decide_and_tells_a_station_s_apart():
+    def contour(part, km):
+        about = {"id": f"a/g/{part}", "analysis": "a", "station": "g", "area_km2": km}
+        return Feature(shapes.circle(0, -140, km), about)
+
+    main = Layer("main", "Main", "contour", [contour("sending", 50), contour("receiving", 90)])
+    beside = Layer("beside", "Beside", "contour", [contour("other", 300)], dashed=True)
+    result = Result(Verdict("info", ""), Working([]), layers=[main, beside], id="a")
+    overview = atlas_of().of_study([result])
+    assert [entry.title for entry in overview.legend] == ["Main (a)"]
+    assert ">sending<" in overview.svg
+    assert ">receiving<" in overview.svg
+
+
+def test_layers_that_are_shown_differ_in_colour_from_each_other_and_from_verdicts():
+    def layer(visible=True, **about):
+        return Layer("", "", "point", [Feature(shapely.Point(0, 0), about)], visible)
+
+    colours = palette.layer_colours([layer(), *[layer(visible=False)] * 7, layer()])
+    assert colours[0] != colours[-1]
+    beside = palette.layer_colours([layer(status="fail"), layer(), layer(), layer()])[1:]
+    green_or_orange = {palette.SERIES[n] for n in (1, 2, 4)}
+    assert len(set(beside) - green_or_orange) == 3
