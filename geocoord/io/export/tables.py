@@ -15,6 +15,7 @@ from geocoord.study.fields import Item, Model
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
 _NEGATIVE_NUMBER = re.compile(r"-(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_UNCHECKED = re.compile("not been compared with|at second hand")
 _NO_DATA = -9999
 _WGS84 = (
     'GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],'
@@ -43,13 +44,24 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) 
 
 
 def write_table(path: Path, table: Table, borders_note: str) -> None:
-    """Write a result's table. One that names countries has the note on borders in its first row."""
-    header = [column.key for column in table.columns]
-    rows: Iterable[Sequence[Any]] = table.rows
-    if names_countries(table):
-        header.append("borders_note")
-        rows = ((*row, "" if n else borders_note) for n, row in enumerate(table.rows))
-    write_csv(path, header, rows)
+    """Write a result's table, with any caveat and note on borders in its first row."""
+    notes = _caveat(table.note) | ({"borders_note": borders_note} if names_countries(table) else {})
+    _write_noted(path, [column.key for column in table.columns], table.rows, notes)
+
+
+def _caveat(note: str) -> dict[str, str]:
+    """Return the sentences of a note which say that the numbers are unchecked, as a column."""
+    found = [text for text in re.split(r"(?<=\.) (?=[A-Z])", note) if _UNCHECKED.search(text)]
+    return {"caveat": " ".join(found)} if found else {}
+
+
+def _write_noted(
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]], notes: Mapping[str, str]
+) -> None:
+    if notes:
+        first, blank = tuple(notes.values()), ("",) * len(notes)
+        rows = ((*row, *(blank if n else first)) for n, row in enumerate(rows))
+    write_csv(path, [*header, *notes], rows)
 
 
 def write_chart(path: Path, chart: Chart | Heatmap) -> None:
@@ -61,7 +73,7 @@ def write_chart(path: Path, chart: Chart | Heatmap) -> None:
             for series in chart.series
             for x, y in zip(np.ravel(series.x).tolist(), np.ravel(series.y).tolist(), strict=True)
         )
-        write_csv(path, ["Curve", *axes], points)
+        _write_noted(path, ["Curve", *axes], points, _caveat(chart.note))
         return
     names = dict(enumerate(label for label, _ in chart.categories))
     cells = (

@@ -1,5 +1,8 @@
 """The coordination area of Appendix 7, from a study to its verdict. The stations are invented."""
 
+import csv
+from functools import partial
+
 import numpy as np
 import pytest
 import shapely
@@ -11,6 +14,7 @@ from geocoord.core.propagation import ap7, p452
 from geocoord.errors import InputError
 from geocoord.geo import geodesy, shapes
 from geocoord.io.examples import examples
+from geocoord.io.export import tables
 from geocoord.world.water import Water
 
 # Central Australia: inland for 500 km all round, and far from any border.
@@ -71,6 +75,16 @@ def test_the_example_is_decided_and_says_everywhere_that_it_is_unchecked():
         texts = [result.verdict.criterion, result.working.assumptions[0]]
         texts += [f.properties["caveat"] for layer in result.layers for f in layer.features]
         assert all("not been compared with the ITU's own program" in text for text in texts)
+
+
+def test_each_csv_file_says_that_it_is_unchecked(tmp_path):
+    result, path = gateway(**C_BAND), tmp_path / "a.csv"
+    writers = [partial(tables.write_table, path, each, "") for each in result.tables]
+    for write in (*writers, *(partial(tables.write_chart, path, each) for each in result.charts)):
+        write()
+        first, *rest = csv.DictReader(path.read_text("utf-8-sig").splitlines())
+        assert first["caveat"].startswith("This calculation has not been compared")
+        assert not any(row["caveat"] for row in rest)
 
 
 def test_a_pass_must_survive_what_was_assumed():

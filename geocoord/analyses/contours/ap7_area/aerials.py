@@ -132,7 +132,8 @@ def _queries(link: Link, dish: Dish, gains_dbi: Floats) -> list[str]:
 def _pattern(link: Link, dish: Dish) -> tuple[gain.Pattern, list[str]]:
     if dish.pattern:
         angles_deg, gains_dbi = np.transpose(dish.pattern)
-        return partial(np.interp, xp=angles_deg, fp=gains_dbi), _queries(link, dish, gains_dbi)
+        doubts = _queries(link, dish, gains_dbi)
+        return lambda off_axis_deg: np.interp(off_axis_deg, angles_deg, gains_dbi), doubts
     peak_dbi = _peak_dbi(link, dish)
     if dish.diameter_m:
         across = dish.diameter_m * link.frequency_mhz / LIGHT_M_PER_US

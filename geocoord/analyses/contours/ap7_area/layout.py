@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -136,7 +137,7 @@ def result(findings: Findings, verdict: Verdict) -> Result:
                 [_area_row(area)[: len(area_columns)] for area in areas],
                 CAVEAT,
             ),
-            consultation.border_table(borders, standings),
+            _with_caveat(consultation.border_table(borders, standings)),
             Table(
                 "azimuths",
                 "Sheet by azimuth",
@@ -145,13 +146,17 @@ def result(findings: Findings, verdict: Verdict) -> Result:
                 f"The required loss is that of the case that reaches furthest. {CAVEAT}",
             ),
             Table("cases", "Cases", _CASES, [row for a in areas for row in _case_rows(a)], CAVEAT),
-            consultation.country_table(borders, [area.feature for area in areas]),
+            _with_caveat(consultation.country_table(borders, [area.feature for area in areas])),
         ],
         charts=[c for n, area in enumerate(areas[:_MOST_CHARTED]) for c in _charts(area, n)],
         layers=list(_layers(areas, offsets_db)),
         warnings=[*findings.warnings, *consultation.border_warnings(standings)],
         countries=consult,
     )
+
+
+def _with_caveat(table: Table) -> Table:
+    return replace(table, note=f"{table.note} {CAVEAT}")
 
 
 def _working(findings: Findings) -> Working:
@@ -304,4 +309,5 @@ def _charts(area: Area, number: int) -> Iterator[Chart]:
             azimuth,
             Axis("Gain", "dBi"),
             [closed("Gain", sheet.aerial.gain_dbi)],
+            note=CAVEAT,
         )
