@@ -28,7 +28,7 @@ FREQUENCY_MHZ, TIME_PERCENT, HEIGHTS_M = 1500.0, 10.0, (30.0, 10.0)
 SIZE = 201
 # The side of a cell in arc-seconds, and the profile step in metres that pycraf takes for it.
 MAPS = ((3, 30),)
-SCALED_FROM = 400
+REGISTER = 10_000
 STUDY = """format = 1
 terrain = {terrain}
 [[station_table]]
@@ -64,8 +64,10 @@ def _smooth_rows(folder: Path) -> list[Row]:
 
     release_s, ours_s = each_s("release", 16), each_s("stated", 80)
     assumed_s, p1812_s = each_s("assumed", 80, stated=False), each_s("p1812", 80, "p1812")
-    study = write_register(folder / "whole", SCALED_FROM, "p452", terrain=False, stated=True)
-    wall_s, _, peak_mb = in_new_process(__name__, "scaled_to", study, 10_000)
+    study = write_register(folder / "whole", REGISTER, "p452", terrain=False, stated=True)
+    count, wall_s, peak_mb = in_new_process(__name__, "whole", study)
+    if count != REGISTER:
+        raise RuntimeError(f"{count} of {REGISTER} stations have a contour")
     minutes = wall_s / 60
     what = "P.452 contour, smooth Earth with coasts, 360 radials to 400 km, with its countries"
     return [
@@ -73,8 +75,8 @@ def _smooth_rows(folder: Path) -> list[Row]:
         Row("The same, trying the bad ends of what is assumed", f"{assumed_s:.3g} s"),
         Row("The same by P.1812, with nothing assumed", f"{p1812_s:.3g} s"),
         Row(
-            f"10 000 P.452 contours on two cores, scaled from {SCALED_FROM}",
-            f"{minutes:.1f} minutes; {peak_mb / 1000:.2f} GB for the {SCALED_FROM}",
+            "10 000 P.452 contours on two cores, start to verdict",
+            f"{minutes:.1f} minutes; {peak_mb / 1000:.2f} GB",
             "about 2 minutes, under 2 GB",
             minutes <= 2.4 and peak_mb < 2000,
         ),
@@ -209,19 +211,9 @@ def contours(study: str, first: int = 2) -> float:
     return (time.process_time() - started) / len(result.layer("contours").features)
 
 
-def scaled_to(study: str, stations: int) -> float:
-    """Return the seconds of a run on two workers, scaled to more stations.
-
-    The wait for the first piece, in which both workers start and do one, is counted once.
-    """
+def whole(study: str) -> int:
+    """Run a study on two workers, and return the number of its contours."""
     import geocoord
 
-    started, heard = time.perf_counter(), []
-
-    def progress(label: str, done: int, total: int) -> None:
-        if label == "Contours" and done == 1:
-            heard.append((time.perf_counter(), max(total - 2, 1) / total))
-
-    result = geocoord.run(geocoord.load(study), workers=2, progress=progress)["contours"]
-    (first, share), count = heard[0], len(result.layer("contours").features)
-    return first - started + (time.perf_counter() - first) * stations / (share * count)
+    result = geocoord.run(geocoord.load(study), workers=2)["contours"]
+    return len(result.layer("contours").features)

@@ -23,12 +23,10 @@ def along(
     if not count or count >= len(distance_km):
         return geodesy.forward(lat_deg, lon_deg, azimuth_deg[:, None], distance_km)
     nodes_km, weights = _weights(count, 0.0, reach_km, distance_km)
-    lat, lon = geodesy.forward(lat_deg, 0.0, azimuth_deg[:, None], nodes_km[1:])
-    lat, lon = (lat - lat_deg) @ weights[1:], lon @ weights[1:]
-    lat[:, distance_km == 0] = lon[:, distance_km == 0] = 0.0
-    lat += lat_deg
-    lon += lon_deg
-    return lat, lon
+    # The centre is added to all, and exactly so where the distance is 0.
+    weights[0], weights[1:, distance_km == 0] = 1.0, 0.0
+    north, east = _round(lat_deg, azimuth_deg, nodes_km[1:])
+    return np.insert(north, 0, lat_deg, 1) @ weights, np.insert(east, 0, lon_deg, 1) @ weights
 
 
 def square(lat_deg: float, lon_deg: float, axis_km: Floats) -> tuple[Floats, Floats]:
@@ -44,10 +42,31 @@ def square(lat_deg: float, lon_deg: float, axis_km: Floats) -> tuple[Floats, Flo
     return lat, lon + lon_deg
 
 
+def _round(lat_deg: float, azimuth_deg: Floats, rings_km: Floats) -> tuple[Floats, Floats]:
+    """Return the change of latitude and of longitude [azimuth, ring], for rings clear of a pole.
+
+    One is a polynomial in the azimuth's cosine, and the other is its sine times such a polynomial.
+    """
+    to_pole_km = _to_pole_km(lat_deg)
+    count = math.ceil(math.log(to_pole_km / _ERROR_KM) / math.log(to_pole_km / rings_km[-1])) + 2
+    if 2 * count > len(azimuth_deg):
+        lat, lon = geodesy.forward(lat_deg, 0.0, azimuth_deg[:, None], rings_km)
+        return lat - lat_deg, lon
+    azimuth, end = np.radians(azimuth_deg), math.cos(math.pi / (4 * count))
+    cosines, weights = _weights(count, -end, end, np.cos(azimuth))
+    nodes = np.arccos(cosines)[:, None]
+    lat, lon = geodesy.forward(lat_deg, 0.0, np.degrees(nodes), rings_km)
+    return weights.T @ (lat - lat_deg), (weights * np.sin(azimuth)).T @ (lon / np.sin(nodes))
+
+
+def _to_pole_km(lat_deg: float) -> float:
+    return math.radians(90 - abs(lat_deg)) * geodesy.MEAN_RADIUS_KM
+
+
 def _nodes_for(lat_deg: float, lon_deg: float, reach_km: float, half_km: float) -> int:
     """Return how many nodes an axis of this half-length needs; 0 if a pole is too near."""
     geodesy.checked_position(lat_deg, lon_deg)
-    to_pole_km = math.radians(90 - abs(lat_deg)) * geodesy.MEAN_RADIUS_KM
+    to_pole_km = _to_pole_km(lat_deg)
     if not 0 < reach_km < 0.7 * to_pole_km:
         return 0
     # Each node divides the error by the size of the largest ellipse that leaves out the pole.

@@ -1,23 +1,20 @@
 """The compiled loops of `wetness`."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from geocoord.compiled import Flags, Integers, entry
 from geocoord.quantities import Floats
 from geocoord.world.coast import CELLS_PER_DEG, COAST, GRID_SHAPE
 
 Cells = NDArray[np.uint8]
-Flags = NDArray[np.bool_]
-Indices = NDArray[np.int64]
 
 _COLUMNS = GRID_SHAPE[1]
-_compiled = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
 
 
-@_compiled
+@entry
 def surface(
-    lat: Floats, lon: Floats, cells: Cells, ashore: Cells, starts: Indices, columns: Indices,
+    lat: Floats, lon: Floats, cells: Cells, ashore: Cells, starts: Integers, columns: Integers,
     edges: Floats, out: Cells,
 ) -> None:  # fmt: skip
     """Give each point the state of its cell, or on the coast its own: sea or land.
@@ -52,8 +49,8 @@ def surface(
         out[i] = state
 
 
-@_compiled
-def spread(wet: Flags, widths: Indices, gaps: Indices, out: Flags) -> None:
+@entry
+def spread(wet: Flags, widths: Integers, gaps: Integers, out: Flags) -> None:
     """Mark the cells within `widths[n]` columns of a wet one that is n rows away."""
     rows, columns = wet.shape
     most = len(widths) - 1
@@ -72,7 +69,7 @@ def spread(wet: Flags, widths: Indices, gaps: Indices, out: Flags) -> None:
                 out[i, back] |= right >= 0
 
 
-@_compiled
+@entry
 def along(grid: Flags, north: Floats, east: Floats, cells: Floats, out: Flags) -> None:
     """Read a square grid along radials from its middle."""
     middle = len(grid) / 2

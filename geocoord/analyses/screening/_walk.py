@@ -11,6 +11,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from geocoord.compiled import in_line
 from geocoord.core.screening import DISTANCES_KM, MIN_DISTANCE_KM, SPANS
 from geocoord.quantities import Floats
 
@@ -27,10 +28,9 @@ _RADIUS_KM = 6371.0
 _PER_LOG_KM = 1 / math.log(DISTANCES_KM[1] / DISTANCES_KM[0])
 _PER_LOG_SPAN = 1 / math.log(SPANS[1] / SPANS[0])
 _LAST_KM, _LAST_SPAN = len(DISTANCES_KM) - 1.000001, len(SPANS) - 1.000001
-_inline = njit(_nrt=False, forceinline=True, error_model="numpy")  # type: ignore[call-overload]
 
 
-@_inline
+@in_line
 def _loss(tables: Floats, table: int, span: float, km: float) -> float:
     y = min(max(math.log(span) * _PER_LOG_SPAN, 0.0), _LAST_SPAN)
     x = min(math.log(max(km / MIN_DISTANCE_KM, 1.0)) * _PER_LOG_KM, _LAST_KM)
@@ -41,14 +41,14 @@ def _loss(tables: Floats, table: int, span: float, km: float) -> float:
     return low + (y - i) * (high - low)
 
 
-@_inline
+@in_line
 def _arc_km(square_km2: float) -> float:
     """Return the length over the ground of a chord, from its square."""
     q = square_km2 / _RADIUS_KM**2
     return math.sqrt(square_km2) * (1 + q * (1 / 24 + q * (3 / 640)))
 
 
-@_inline
+@in_line
 def _lobe_db(ends: Floats, row: int, lobes: Floats, x: float, y: float, z: float) -> float:
     """Return how far under its peak an antenna surely is, towards a unit vector."""
     cosine = x * ends[row, AIM] + y * ends[row, AIM + 1] + z * ends[row, AIM + 2]
@@ -56,7 +56,7 @@ def _lobe_db(ends: Floats, row: int, lobes: Floats, x: float, y: float, z: float
     return lobes[int(ends[row, LOBES]), min(step, lobes.shape[1] - 1)]
 
 
-@_inline
+@in_line
 def _ring_km2(tables: Floats, table: int, span: float, loss_db: float) -> float:
     """Return the square of the chord within which the loss is under `loss_db`."""
     y = min(max(math.log(span) * _PER_LOG_SPAN, 0.0), _LAST_SPAN)
@@ -74,7 +74,7 @@ def _ring_km2(tables: Floats, table: int, span: float, loss_db: float) -> float:
     return (2 * _RADIUS_KM * math.sin(km / (2 * _RADIUS_KM))) ** 2
 
 
-@_inline
+@in_line
 def _draw_rings(
     rings: Floats, kinds: Floats, tables: Floats, table: int,
     root: float, allowed: float, limit_db: float,
@@ -88,7 +88,7 @@ def _draw_rings(
             rings[n, column] = square * (1.0002 if side else 0.9998)
 
 
-@_inline
+@in_line
 def _count_block(
     tx: Floats, spots: Floats, first: int, stop: int, rx: Floats, r: int, rings: Floats,
     tables: Floats, table: int, allowed: float, limit_db: float,

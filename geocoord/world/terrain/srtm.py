@@ -7,7 +7,7 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
@@ -81,10 +81,12 @@ class Tile(Grid):
 
     def heights_m(self, row: Floats, column: Floats) -> Floats:
         heights, (rows, columns) = np.empty(len(row)), self.shape
-        band = np.minimum(row, rows - 2).astype(np.int32) // (_MOST_CELLS // columns)
+        bands: Iterable[NDArray[np.intp] | slice] = [slice(None)]
+        if rows * columns > _MOST_CELLS:
+            bands = groups(np.minimum(row, rows - 2).astype(np.int32) // (_MOST_CELLS // columns))
         with self._open() as file:
             last, reached = b"", 0
-            for points in groups(band):
+            for points in bands:
                 (top, bottom), (left, right) = (
                     span(row[points], rows),
                     span(column[points], columns),

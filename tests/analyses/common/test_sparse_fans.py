@@ -145,7 +145,7 @@ def test_a_contour_needs_few_of_its_paths(monkeypatch):
 @pytest.mark.parametrize("place", PLACES.values(), ids=PLACES)
 @pytest.mark.parametrize("reach_km", [30, 400, 2000])
 def test_fans_are_within_a_centimetre_of_their_geodesics(place, reach_km):
-    azimuth_deg, x = np.arange(0, 360, 15.0), np.linspace(0, reach_km, 41)
+    azimuth_deg, x = np.arange(0, 360, 1.5), np.linspace(0, reach_km, 41)
     exact = geodesy.forward(*place, azimuth_deg[:, None], x)
     assert geodesy.inverse(*exact, *fans.along(*place, azimuth_deg, x))[0].max() < 1e-5
     axis = np.linspace(-reach_km, reach_km, 21)

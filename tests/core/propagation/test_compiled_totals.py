@@ -71,21 +71,19 @@ def test_no_path_is_under_its_floor(seed):
     paths = p452.radial_geometry(**shared, ground_m=ground, wanted=wanted).reversed()
     model, least_percent = [(p452, 0.001), (p1812, 1)][seed % 2]
     f, percent = 100 * 60 ** rng.random(), 50 * (least_percent / 50) ** rng.random()
-    lat_deg = rng.uniform(0, 80, wanted.sum())
+    lat_deg = rng.uniform(0, 80)
     (loss_db,) = model.total_db(paths, frequency_mhz=f, time_percent=[percent], mid_lat_deg=lat_deg)
-    shadow_db = floors.shadow_db(
+    levels_db = np.quantile(loss_db, np.linspace(0, 1, 200))
+    marked = floors.may_be_under(
         **{key: shared[key] for key in ("distance_km", "tx_height_m", "rx_height_m")},
+        loss_db=levels_db,
+        time_percent=np.full(len(levels_db), percent),
         ground_m=ground,
         sea=shared["zone"] == p452.SEA,
         frequency_mhz=f,
         highest_delta_n=80,
-    )
-    for level_db in np.quantile(loss_db, np.linspace(0, 1, 40)):
-        needed_db = floors.needed_shadow_db(
-            loss_db=level_db,
-            distance_km=shared["distance_km"],
-            frequency_mhz=f,
-            time_percent=percent,
-            highest_n0=325,
-        )
-        assert np.all(loss_db[(shadow_db >= needed_db)[wanted]] >= level_db)
+        highest_n0=325,
+        lowest_lat_deg=lat_deg,
+    )[:, wanted]
+    assert marked[loss_db < levels_db[:, None]].all()
+    assert not marked.all()

@@ -1,18 +1,13 @@
 """The compiled choice of which paths a contour needs next."""
 
 import numpy as np
-from numba import njit
-from numpy.typing import NDArray
 
+from geocoord.compiled import Flags, Integers, entry
 from geocoord.quantities import Floats
 
-Flags = NDArray[np.bool_]
-Indices = NDArray[np.int64]
-_compiled = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
 
-
-@_compiled
-def breaks(sea: Flags, x: Floats, lat_deg: Floats, middle: Indices, nodes: Flags) -> None:
+@entry
+def breaks(sea: Flags, x: Floats, lat_deg: Floats, middle: Integers, nodes: Flags) -> None:
     """Add to `nodes` the samples either side of each step or kink in a smooth Earth's loss.
 
     Those are at a shore, where three quarters of the path come to be over water, and where its
@@ -29,18 +24,18 @@ def breaks(sea: Flags, x: Floats, lat_deg: Floats, middle: Indices, nodes: Flags
             before = state
 
 
-@_compiled
+@entry
 def plan(
-    net_db: Floats, known: Flags, nodes: Flags, sag_db: Floats, layers: Indices, levels_db: Floats,
-    count: int, last: Indices, wanted: Flags,
+    net_db: Floats, known: Flags, nodes: Flags, sag_db: Floats, layers: Integers, levels_db: Floats,
+    count: int, resume: Integers, last: Integers, wanted: Flags,
 ) -> None:  # fmt: skip
     """Mark what is `wanted` next, or else put in `last` each case's last sample under its level.
 
     A case whose `last[case, radial]` is −1 has no such sample, and one at −2 is still open.
-    Each radial is walked inwards over what is `known`. Where that runs out, `count` more `nodes`
-    are wanted. Between two known samples the loss may sag under their chord by `sag_db` for each
-    sample between them, and whatever might then be under the level is wanted. There is a layer of
-    `nodes` for each case, or one for all.
+    Each radial is walked inwards over what is `known`, from `resume`, beyond which all is settled.
+    Where that runs out, `count` more `nodes` are wanted. Between two known samples the loss may
+    sag under their chord by `sag_db` for each sample between them, and whatever might then be
+    under the level is wanted. There is a layer of `nodes` for each case, or one for all.
     """
     for row in range(len(known)):
         for case in range(len(layers)):
@@ -48,7 +43,7 @@ def plan(
                 continue
             net, level, outer, settled = net_db[layers[case], row], levels_db[case], -1, True
             found, more, its_nodes = -1, count, nodes[case % len(nodes), row]
-            for k in range(known.shape[1] - 1, -1, -1):
+            for k in range(resume[case, row], -1, -1):
                 if not known[row, k]:
                     if its_nodes[k]:
                         wanted[row, k], settled, more = True, False, more - 1
@@ -71,5 +66,7 @@ def plan(
                     found = k
                     break
                 outer = k
+                if settled:
+                    resume[case, row] = k
             if settled:
                 last[case, row] = found

@@ -15,7 +15,7 @@ from geocoord.quantities import Floats
 Indices = NDArray[np.int64]
 
 # A radial is first given this many nodes, or samples of terrain, and then more by a factor.
-_FIRST_NODES, _FIRST_SAMPLES, _MORE_NODES = 12, 48, 3
+_FIRST_NODES, _FIRST_SAMPLES, _MORE_NODES = 12, 24, 3
 # Near the site and far from it: the spacing of nodes on a smooth Earth, in km or as a share of the
 # distance, and how far the loss between two may sag under their chord [ours].
 _NEAR_SHARE, _NEAR_KM, _NEAR_SAG_DB = 0.3, 4.0, 1.0
@@ -24,6 +24,7 @@ _FAR_KM, _FAR_SAG_DB = 16.0, 0.5
 _BLENDED_KM, _HORIZON_KM = 64.0, 8.0
 # Beyond this latitude the cells of a climate map may be narrower than nodes are apart.
 _POLAR_DEG = 75.0
+_LEAST_KM_PER_DEG = 110.5
 # Allowances in a floor: for a climate or a pattern between the points where it was looked at, and
 # for the spread of P.1812 at 1 % of locations and 6 GHz.
 _CLIMATE_MARGIN, _PATTERN_MARGIN_DB, _MOST_SPREAD_DB = 10.0, 1.0, 9.0
@@ -105,45 +106,39 @@ class SparseFan(Fan):
         if self.ground.smooth:
             nodes, sag_db = self._smooth_nodes
         else:
-            nodes = np.array(list(map(self._may_be_under, layers, levels_db)))
+            nodes = self._may_be_under(layers, levels_db)
             sag_db, count = np.zeros(self.known.shape[1]), _FIRST_SAMPLES
         nodes[..., :FIRST_END] = False
+        resume = np.full_like(last, self.known.shape[1] - 1)
         while True:
             wanted = np.zeros_like(self.known)
-            _planner.plan(
-                self.net_db, self.known, nodes, sag_db, layers, levels_db, count, last, wanted
-            )
+            given = self.net_db, self.known, nodes, sag_db, layers, levels_db
+            _planner.plan(*given, count, resume, last, wanted)
             if not wanted.any():
                 return last
             self._work_out(wanted)
             count = min(count * _MORE_NODES, self.known.shape[1])
 
-    def _may_be_under(self, layer: int, level_db: float) -> NDArray[np.bool_]:
-        """Return the samples over terrain whose floor is under a level, and the next of each."""
-        needed_db = floors.needed_shadow_db(
-            loss_db=level_db + self._most_gained_db,
-            distance_km=self.ground.distance_km,
-            frequency_mhz=self.site.frequency_mhz,
-            time_percent=self.percents[layer],
-            highest_n0=float(np.max(self._climate("n0"))) + _CLIMATE_MARGIN,
-        )
-        under = self._shadow_db < needed_db
-        under[:, 1:] |= under[:, :-1]
-        if self.ground.guessed.any():
-            under |= np.logical_or.accumulate(self.ground.guessed, axis=1)
-        return under
-
-    @cached_property
-    def _shadow_db(self) -> Floats:
-        return floors.shadow_db(
-            distance_km=self.ground.distance_km,
-            ground_m=self.ground.ground_m,
-            sea=self.ground.sea,
-            tx_height_m=self.site.height_m,
-            rx_height_m=self.site.far_height_m,
-            frequency_mhz=self.site.frequency_mhz,
+    def _may_be_under(self, layers: Indices, levels_db: Floats) -> NDArray[np.bool_]:
+        """Return the samples over terrain whose floor is under each level, and the next of each."""
+        ground, site = self.ground, self.site
+        under = floors.may_be_under(
+            loss_db=levels_db + self._most_gained_db,
+            time_percent=np.take(self.percents, layers),
+            distance_km=ground.distance_km,
+            ground_m=ground.ground_m,
+            sea=ground.sea,
+            tx_height_m=site.height_m,
+            rx_height_m=site.far_height_m,
+            frequency_mhz=site.frequency_mhz,
             highest_delta_n=float(np.max(self._climate("delta_n"))) + _CLIMATE_MARGIN,
+            highest_n0=float(np.max(self._climate("n0"))) + _CLIMATE_MARGIN,
+            lowest_lat_deg=abs(site.lat_deg) - ground.distance_km[-1] / _LEAST_KM_PER_DEG,
         )
+        under[..., 1:] |= under[..., :-1]
+        if ground.guessed.any():
+            under |= np.logical_or.accumulate(ground.guessed, axis=1)
+        return under
 
     @cached_property
     def _most_gained_db(self) -> float:

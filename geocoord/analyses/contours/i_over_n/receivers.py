@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -96,17 +98,11 @@ def receiver_of(
         antenna, feeder_db = aimed.antenna.model_copy(update=pointing), station.rx_feeder_loss_db
         bandwidth_hz = 1e6 * station.bandwidth_mhz
         temperature_k = 290 * 10 ** (station.noise_figure_db / 10)
-    channel = station.reception
-    passband = replace(channel, width_mhz=bandwidth_hz / 1e6)
-    carrier = population.nearest_carrier(channel)
-    coupled = coupling.couple(carrier, channel)
-    tuned = coupling.couple(replace(carrier, centre_mhz=channel.centre_mhz), passband).share
-    in_band = float(tuned if coupled.apart else min(tuned, coupled.share))
-    on_channel = coupling.couple(population.carriers(channel), passband).same_channel
+    heard = _heard(population, bandwidth_hz, **vars(station.reception))
     terms = (
         ("E.i.r.p. of one MES, dBW", population.eirp_dbw),
         ("Number of MES, dB", float(10 * np.log10(settings.transmitters))),
-        ("Share inside the receiver's band, dB", float(10 * np.log10(in_band))),
+        ("Share inside the receiver's band, dB", float(10 * np.log10(heard.share))),
         ("Feeder loss, dB", -feeder_db),
         (
             "Less the noise, dBW",
@@ -122,10 +118,9 @@ def receiver_of(
             Criterion("short_term", "Short-term", *short_term, terms),
         ),
         station.administration,
-        hypothetical=bool(coupled.apart),
-        by_skirts=bool(coupled.assumed),
-        carriers=min(int(on_channel.sum()), round(population.active * float(on_channel.mean())))
-        or int(coupled.same_channel),
+        hypothetical=heard.hypothetical,
+        by_skirts=heard.by_skirts,
+        carriers=heard.carriers,
         noise_is_assumed=isinstance(station, BaseStation)
         and station.listens_mhz > _VHF_TOP_MHZ
         and "base_noise_temperature_k" not in settings.model_fields_set,
@@ -134,6 +129,32 @@ def receiver_of(
             for key, text in (station.queries() if isinstance(station, FsLink) else ())
             if key not in _NOT_HEARD
         ),
+    )
+
+
+class _Heard(NamedTuple):
+    """The share of a MES carrier that enters a receiver, and three fields of `Receiver`."""
+
+    share: float
+    hypothetical: bool
+    by_skirts: bool
+    carriers: int
+
+
+@lru_cache(maxsize=4096)  # a register has far fewer channels than stations
+def _heard(population: MesPopulation, bandwidth_hz: float, **band: Any) -> _Heard:
+    channel = coupling.Band(**band)
+    passband = replace(channel, width_mhz=bandwidth_hz / 1e6)
+    carrier = population.nearest_carrier(channel)
+    coupled = coupling.couple(carrier, channel)
+    tuned = coupling.couple(replace(carrier, centre_mhz=channel.centre_mhz), passband).share
+    on_channel = coupling.couple(population.carriers(channel), passband).same_channel
+    carriers = min(int(on_channel.sum()), round(population.active * float(on_channel.mean())))
+    return _Heard(
+        float(tuned if coupled.apart else min(tuned, coupled.share)),
+        bool(coupled.apart),
+        bool(coupled.assumed),
+        carriers or int(coupled.same_channel),
     )
 
 

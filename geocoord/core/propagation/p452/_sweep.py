@@ -9,17 +9,13 @@ Distances are in km and heights in m, so slopes are in mrad. Nothing here depend
 the diffraction parameters are ν·√λ.
 """
 
-from typing import Any
-
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from geocoord.compiled import Flags, Integers, entry, in_line, kernel
+from geocoord.core.propagation.p452 import _zones
 from geocoord.quantities import Floats
 
-Indices = NDArray[np.int64]
-
-INLAND, SEA = 2, 3
 BETA_RADIUS_KM = 3 * 6371.0
 #: The rows that `sweep` fills.
 FIELDS = (
@@ -29,14 +25,13 @@ FIELDS = (
 )  # fmt: skip
 
 _CHORD = 3
-# Nothing here allocates, and counting references to arrays would take half the time.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_called = njit(**_OPTIONS, no_cpython_wrapper=True)  # type: ignore[call-overload]
-_compiled = njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)  # type: ignore[call-overload]
+#: A profile has no more points than this.
+MOST_POINTS = _PLACES = 2**24 - 1
+_GREATEST = 2**63 - 1
 
 
-@_compiled
-def _push(hull: Indices, size: int, x: Floats, z: Floats, i: int) -> int:
+@in_line
+def _push(hull: Integers, size: int, x: Floats, z: Floats, i: int) -> int:
     """Add point i to an upper hull, and return the hull's new size."""
     while size > 1:
         a, b = np.uint64(hull[size - 2]), np.uint64(hull[size - 1])
@@ -47,8 +42,8 @@ def _push(hull: Indices, size: int, x: Floats, z: Floats, i: int) -> int:
     return size + 1
 
 
-@_compiled
-def _corners(x: Floats, z: Floats, first: int, stop: int, found: Indices) -> int:
+@in_line
+def _corners(x: Floats, z: Floats, first: int, stop: int, found: Integers) -> int:
     """List the points that may be on a hull, and count them. One under a chord cannot be."""
     count = 0
     for i in range(first, stop):
@@ -58,9 +53,9 @@ def _corners(x: Floats, z: Floats, first: int, stop: int, found: Indices) -> int
     return count
 
 
-@_compiled
+@in_line
 def _tangent(
-    hull: Indices, size: int, x: Floats, z: Floats, d: float, end: float, place: int
+    hull: Integers, size: int, x: Floats, z: Floats, d: float, end: float, place: int
 ) -> int:
     """Return the place on the hull that stands highest as seen from (d, end), given a guess."""
     place = min(place, size - 1)
@@ -77,8 +72,8 @@ def _tangent(
     return place
 
 
-@_compiled
-def _summit(hull: Indices, size: int, x: Floats, z: Floats, slope: float) -> int:
+@in_line
+def _summit(hull: Integers, size: int, x: Floats, z: Floats, slope: float) -> int:
     """Return the point that stands highest above a line of this slope."""
     low, high = 0, size - 1
     while low < high:
@@ -91,54 +86,40 @@ def _summit(hull: Indices, size: int, x: Floats, z: Floats, slope: float) -> int
     return hull[low]
 
 
-@_called
+@kernel
 def _nearest_miss(
-    x: Floats, z: Floats, first: int, stop: int, d: float, start: float, slope: float, guess: int
+    x: Floats, z: Floats, first: int, stop: int, d: float, start: float, slope: float
 ) -> tuple[float, int]:
     """Return the least clearance²/(x·y) under a clear ray, and the last point that has it.
 
-    That is the point with the largest ν, which need not be on the hull. It is mostly downhill from
-    the `guess`, and to make sure of that takes no division.
+    That is the point with the largest ν, which need not be on the hull. Positive numbers sort as
+    their bits do, so each carries its place in the lowest of them, and the loop has no branch.
     """
     if stop <= first:
-        return np.inf, guess
-    best, least = stop - 1, _miss(x, z, stop - 1, d, start, slope)
-    i = min(max(guess, first), stop - 1)
-    here = _miss(x, z, i, d, start, slope)
-    for step in (1, -1):
-        while first <= i + step < stop:
-            beside = _miss(x, z, i + step, d, start, slope)
-            if beside >= here:
-                break
-            i, here = i + step, beside
-    if here < least:
-        best, least = i, here
-    rivals, bound = 0, least * (1 + 1e-12)
-    for j in range(np.uint64(first), np.uint64(stop)):
-        rivals += (start + slope * x[j] - z[j]) ** 2 <= bound * x[j] * (d - x[j])
-    for j in range(np.uint64(first), np.uint64(stop if rivals > 1 else first)):
-        if (start + slope * x[j] - z[j]) ** 2 <= bound * x[j] * (d - x[j]):
-            here = _miss(x, z, np.int64(j), d, start, slope)
-            if here <= least:
-                best, least = np.int64(j), here  # type: ignore[assignment]
-    return least, best
+        return np.inf, first
+    least = _GREATEST
+    for i in range(np.uint64(first), np.uint64(stop)):
+        bits = np.float64(_miss(x[i], z[i], d, start, slope)).view(np.int64)
+        least = min(least, (bits | _PLACES) - np.int64(i))  # type: ignore[call-overload]
+    best = _PLACES - (least & _PLACES)
+    return _miss(x[best], z[best], d, start, slope), best
 
 
-@_compiled
-def _miss(x: Floats, z: Floats, i: int, d: float, start: float, slope: float) -> float:
-    return (start + slope * x[i] - z[i]) ** 2 / (x[i] * (d - x[i]))
+@in_line
+def _miss(x: float, z: float, d: float, start: float, slope: float) -> float:
+    return (start + slope * x - z) ** 2 / (x * (d - x))
 
 
-@_compiled
+@in_line
 def _edge(over_t: float, over_r: float, d: float) -> float:
     """Return ν·√λ of the Bullington point, from how far each horizon rises above the ray."""
     return np.sqrt(0.002 * d * max(over_t * over_r, 0.0))
 
 
-@_compiled
+@in_line
 def _bullington(
-    x: Floats, cluttered: Floats, bare: Floats, hull: Indices, size: int, steepest: float,
-    tail: int, k: int, start: float, end: float, last: Indices,
+    x: Floats, cluttered: Floats, bare: Floats, hull: Integers, size: int, steepest: float,
+    tail: int, k: int, start: float, end: float, last: Integers,
 ) -> float:  # fmt: skip
     """Return ν·√λ over the real profile. Points from `tail` on have no clutter."""
     d = x[k]
@@ -153,13 +134,13 @@ def _bullington(
         from_end = max(from_end, (bare[i] - end) / (d - x[i]))
     if steepest >= slope:
         return _edge(steepest - slope, from_end + slope, d)
-    least, last[4] = _nearest_miss(x, cluttered, np.int64(1), tail, d, start, slope, last[4])
+    least = _nearest_miss(x, cluttered, np.int64(1), tail, d, start, slope)[0]
     if tail < k:
-        least = min(least, _nearest_miss(x, bare, tail, k, d, start, slope, k)[0])
+        least = min(least, _nearest_miss(x, bare, tail, k, d, start, slope)[0])
     return -np.sqrt(0.002 * d * least)
 
 
-@_compiled
+@in_line
 def _locate(x: Floats, k: int, guess: int, distance: float) -> int:
     """Return the last interior point not beyond a distance, or the first."""
     steps = min(max((distance - x[guess]) / (x[guess + 1] - x[guess]), -guess / 2), k - 1 - guess)
@@ -171,8 +152,8 @@ def _locate(x: Floats, k: int, guess: int, distance: float) -> int:
     return guess
 
 
-@_compiled
-def smooth_bullington(x: Floats, k: int, t: float, r: float, curve: float, last: Indices) -> float:
+@in_line
+def smooth_bullington(x: Floats, k: int, t: float, r: float, curve: float, last: Integers) -> float:
     """Return ν·√λ over a sea-level profile with the same sample distances.
 
     Each quantity has a single peak, near where it was for the previous end point (`last`).
@@ -210,7 +191,7 @@ def smooth_bullington(x: Floats, k: int, t: float, r: float, curve: float, last:
     return -np.sqrt(0.002 * d * least)
 
 
-@_compiled
+@in_line
 def store(values: tuple[float, ...], out: Floats) -> None:
     """Write one path's `FIELDS`."""
     (
@@ -220,10 +201,10 @@ def store(values: tuple[float, ...], out: Floats) -> None:
     ) = values  # fmt: skip
 
 
-@njit(cache=True, nogil=True, **_OPTIONS)
+@entry
 def sweep(
-    x: Floats, ground: Floats, clutter: Floats, zone: NDArray[np.int8], wanted: NDArray[np.bool_],
-    htg: float, hrg: float, radii_km: Floats, clear_km: float, indices: Indices, views: Floats,
+    x: Floats, ground: Floats, clutter: Floats, zone: NDArray[np.int8], wanted: Flags,
+    htg: float, hrg: float, radii_km: Floats, clear_km: float, indices: Integers, views: Floats,
     out: Floats,
 ) -> None:  # fmt: skip
     """Fill one column of `out` for each wanted (radial, end point), in row-major order.
@@ -238,49 +219,40 @@ def sweep(
     # Four views of a profile: flat, curved, and curved with clutter for both Earth radii.
     flat_hull, bare_hull = indices[0], indices[1]
     median_hull, beta_hull = indices[2], indices[3]
-    bare, bare_beta, median, beta = views[0], views[1], views[2], views[3]
+    bare, bare_beta, median = views[0], views[1], views[2]
     last_median, last_beta, corners, cover, column = indices[4], indices[5], indices[6], views[4], 0
     for row in range(len(ground)):
-        h, zones, covers = ground[row], zone[row], clutter[row % len(clutter)]
+        h, zones, ends, covers = ground[row], zone[row], wanted[row], clutter[row % len(clutter)]
         hts = h[0] + htg
-        stop, has_clutter = 0, False
-        for i in range(n):
-            cover[i] = covers[i] if x[i] >= clear_km else 0.0
-            has_clutter |= cover[i] != 0
+        stop, has_clutter = n, False
+        while stop and not ends[stop - 1]:
+            stop -= 1
+        for i in range(stop):
+            has_clutter |= (covers[i] != 0) & (x[i] >= clear_km)
+        for i in range(stop):
             bare_beta[i] = h[i] - curve_beta * x[i] * x[i]
-            beta[i] = bare_beta[i] + cover[i]
-            if wanted[row, i]:
-                stop = i + 1
-        for i in range(5):
+        for i in range(stop if has_clutter else 0):
+            cover[i] = covers[i] if x[i] >= clear_km else 0.0
+            views[3, i] = bare_beta[i] + cover[i]
+        beta = views[3] if has_clutter else bare_beta
+        for i in range(4):
             last_median[i] = last_beta[i] = 1
         flat_size = bare_size = median_size = beta_size = np.int64(0)
         flat_steepest = bare_steepest = median_steepest = beta_steepest = -np.inf
-        place = flat_place = missed = np.int64(0)
+        place = flat_place = np.int64(0)
         horizon = tail = flat_next = bare_next = median_next = np.int64(1)
         radius_km = curve = 0.0
-        v1 = v2 = sea_km = land_run = inland_run = longest_land = longest_inland = 0.0
-        first_sea, last_sea = np.inf, -np.inf
+        v1 = v2 = 0.0
+        reached, runs = np.int64(0), _zones.NO_RUNS
 
         for k in range(1, stop):
-            d, before = x[k], x[k - 1]
-            step = d - before
-            v1 += step * (h[k] + h[k - 1])
-            v2 += step * (h[k] * (2 * d + before) + h[k - 1] * (d + 2 * before))
-            # Each point owns the ground half-way to its neighbours.
-            parts = 1 + (zones[k] != zones[k - 1])
-            step = step if parts == 1 else step / 2
-            for part in range(parts):
-                kind = zones[k - 1 + part]
-                land_run = 0.0 if kind == SEA else land_run + step
-                inland_run = inland_run + step if kind == INLAND else 0.0
-                longest_land = max(longest_land, land_run)
-                longest_inland = max(longest_inland, inland_run)
-                if kind == SEA:
-                    sea_km += step
-                    first_sea = min(first_sea, before + part * step)
-                    last_sea = before + (part + 1) * step
-            if k == 1 or not wanted[row, k]:
+            at, behind = np.uint64(k), np.uint64(k - 1)
+            d, before = x[at], x[behind]
+            v1 += (d - before) * (h[at] + h[behind])
+            v2 += (d - before) * (h[at] * (2 * d + before) + h[behind] * (d + 2 * before))
+            if k == 1 or not ends[at]:
                 continue
+            reached, runs = k, _zones.carried(runs, x, zones, reached, k)  # type: ignore[assignment]
 
             # Bring the views of the profile up to this point: first, the bare median Earth.
             if radii_km[column] != radius_km:
@@ -289,7 +261,7 @@ def sweep(
                 bare_size = median_size = np.int64(0)
                 bare_next = median_next = np.int64(1)
                 bare_steepest = median_steepest = -np.inf
-            for i in range(bare_next, k):
+            for i in range(np.uint64(bare_next), at):
                 bare[i] = h[i] - curve * x[i] * x[i]
             for corner in range(_corners(x, bare, bare_next, k, corners)):
                 i = corners[corner]
@@ -330,7 +302,7 @@ def sweep(
             if over_t > 0:
                 edge = _edge(over_t, over_r, d)
             else:
-                least, missed = _nearest_miss(x, bare, np.int64(1), k, d, hts, slope, missed)
+                least, missed = _nearest_miss(x, bare, np.int64(1), k, d, hts, slope)
                 it, ir, edge = missed, missed, -np.sqrt(0.002 * d * least)
             if has_clutter:
                 edge = _bullington(
@@ -371,14 +343,14 @@ def sweep(
                         roughness = max(roughness, h[i] - tilt * x[i])
 
             t, r = hts - hstd, hrs - hsrd
+            omega, dtm, dlm, dct, dcr = _zones.of_path(runs, d, zones[at])
             values = (
                 d, hts, hrs, max(bare_steepest, slope), max(from_end, -slope) - 2 * curve * d,
                 x[it], d - x[ir], hstd, hsrd, hts - hst, hrs - hsr, roughness - hst,
                 over_t, over_r, edge, edge_beta,
                 smooth_bullington(x, k, t, r, curve, last_median),
                 smooth_bullington(x, k, t, r, curve_beta, last_beta),
-                min(sea_km / d, 1.0), longest_land, longest_inland, first_sea, d - last_sea,
-                radius_km,
+                omega, dtm, dlm, dct, dcr, radius_km,
             )  # fmt: skip
             store(values, out[:, column])
             column += 1

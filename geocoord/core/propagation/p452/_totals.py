@@ -7,10 +7,8 @@ Logarithms are natural unless their name says otherwise. A test holds this to `m
 
 import math
 
-from numba import njit
-
-from geocoord.core.propagation.p533.compiled import entry, inlined
-from geocoord.core.propagation.p533.elementary import atan2, exp, log, polynomial
+from geocoord.compiled import entry, inlined, vector
+from geocoord.core.elementary import atan2, exp, log, polynomial
 from geocoord.quantities import Floats
 
 #: The fields of `Geometry` that `totals` takes. Latitude, scatter and spread come after them.
@@ -33,14 +31,6 @@ _DB = 10 / _LN10
 _LOG_50, _LOG_100, _LOG_4_17 = math.log(50), math.log(100), math.log(4.17)
 _SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(5, -1, -1))
 _FAR = 1e30
-
-_loop = njit(  # type: ignore[call-overload]
-    error_model="numpy",
-    fastmath={"contract", "nnan", "ninf", "nsz", "arcp"},
-    no_cfunc_wrapper=True,
-    no_cpython_wrapper=True,
-    _nrt=False,
-)
 
 
 @inlined
@@ -75,7 +65,7 @@ def _soft_maximum(a: float, b: float, scale: float) -> float:
     return max(a, b) + scale * log(1 + _exp(-abs(a - b) / scale))
 
 
-@_loop
+@vector
 def _first_term(w: Floats, n: int, f: float, admittance: float, sea: float) -> None:
     """Add to SPHERE the share of land (`sea` is 0) or of sea (1)."""
     log_admittance = log(admittance)
@@ -94,7 +84,7 @@ def _first_term(w: Floats, n: int, f: float, admittance: float, sea: float) -> N
         w[SPHERE + i] -= (1 - sea + (2 * sea - 1) * w[OMEGA + i]) * field
 
 
-@_loop
+@vector
 def _diffraction(w: Floats, n: int, f: float, admittances: tuple[float, float]) -> None:
     """Put in RARE the delta-Bullington loss for EARTH, EDGE and SMOOTH."""
     wet = dry = near = False
@@ -130,7 +120,7 @@ def _diffraction(w: Floats, n: int, f: float, admittances: tuple[float, float]) 
         w[RARE + i] = _bullington_db(w[EDGE + i] * scale, w[D + i]) + excess
 
 
-@_loop
+@vector
 def _duct_end(w: Floats, n: int, f: float, cube_root: float) -> None:
     """Add one end's terms to THETA, ANGLE and DUCT; then bring the other end into its place."""
     for i in range(n):
@@ -147,7 +137,7 @@ def _duct_end(w: Floats, n: int, f: float, cube_root: float) -> None:
         w[HTS + i], w[HRS + i] = w[HRS + i], w[HTS + i]
 
 
-@_loop
+@vector
 def _for_any_time(w: Floats, n: int, f: float, gas: Floats, by_angle: bool) -> None:
     """Work out all else that does not depend on the percentage of time."""
     cube_root = _exp(log(f) / 3)
@@ -189,7 +179,7 @@ def _for_any_time(w: Floats, n: int, f: float, gas: Floats, by_angle: bool) -> N
         w[CLEAR + i] = 1 / (1 + _exp(16 * (w[THETA + i] - 0.3 if by_angle else w[SHADOW + i])))
 
 
-@_loop
+@vector
 def _for_one_time(w: Floats, n: int, percent: float, scatter_db: float, floored: bool) -> None:
     """Put the total loss in TOTAL."""
     log_p = log(percent)

@@ -135,6 +135,8 @@ def radial_geometry(
     x = np.array(finite("distance_km", distance_km))
     if x.ndim != 1 or len(x) <= FIRST_END or x[0] != 0 or np.any(np.diff(x) <= 0):
         raise ValueError("distance_km must rise from 0 through at least 4 points")
+    if len(x) > _sweep.MOST_POINTS:
+        raise ValueError(f"distance_km may have {_sweep.MOST_POINTS} points at most")
     zones = np.asarray(zone)
     if not np.all((zones == COASTAL) | (zones == INLAND) | (zones == SEA)):
         raise ValueError("zone must be 1 (coastal land), 2 (inland) or 3 (sea)")

@@ -74,8 +74,7 @@ class Mechanisms:
             diffracted_median + (sight_beta + over_land - diffracted_median) * weight,
         )
         enhanced = np.minimum(_soft_maximum(ducting, sight, 2.5), diffracted)
-        short = 0.5 * (1 - np.tanh(1.5 * (d - 20) / 20))
-        beyond = enhanced + (diffracted - enhanced) * short
+        beyond = enhanced + (diffracted - enhanced) * short_path_share(d)
         clear = 0.5 * (1 - np.tanh(8 * shadow_mrad))
         blended = beyond + (least - beyond) * clear
         return cls(
@@ -150,6 +149,16 @@ def scatter_by_climate_db(f: float, n0: ArrayLike) -> Floats:
     return 25 * np.log10(f) - 2.5 * np.log10(f / 2) ** 2 - 0.15 * within("n0", n0, 200, 500)
 
 
+def long_wave_db(f: float) -> float:
+    """Return Alf, the further loss in a duct below 0.5 GHz."""
+    return 45.375 - 137 * f + 92.5 * f**2 if f < 0.5 else 0.0
+
+
+def short_path_share(distance_km: Floats) -> Floats:
+    """Return Fk, the share of diffraction that the blend keeps against ducting."""
+    return 0.5 * (1 - np.tanh(1.5 * (distance_km - 20) / 20))
+
+
 def is_vertical(polarization: str) -> bool:
     """Return whether a polarisation is vertical, refusing any but the two."""
     if polarization not in ("horizontal", "vertical"):
@@ -179,8 +188,7 @@ def _beta0_percent(dtm: Floats, tau: Floats, lat_deg: Floats) -> Floats:
 
 def _duct_coupling_db(paths: Geometry, f: float) -> Floats:
     """Return the terms of the ducting loss that do not vary with time."""
-    long_wave = 45.375 - 137 * f + 92.5 * f**2 if f < 0.5 else 0.0
-    loss = 102.45 + long_wave + 20 * np.log10(f * (paths.dlt + paths.dlr))
+    loss = 102.45 + long_wave_db(f) + 20 * np.log10(f * (paths.dlt + paths.dlr))
     angle = 1000 / paths.radius_km * paths.distance_km
     mostly_sea = paths.omega >= 0.75
     for theta, horizon_km, coast_km, height_m in (

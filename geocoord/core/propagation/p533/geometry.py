@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geocoord.compiled import inlined, kernel
+from geocoord.core.elementary import acos, atan2
 from geocoord.quantities import Floats
-
-from .compiled import inlined, kernel
-from .elementary import acos, atan2
 
 EARTH_RADIUS_KM = 6371.009
 MIN_ELEVATION_RAD = math.radians(3)

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geocoord.compiled import Integers, inlined, kernel
+from geocoord.core.elementary import acos, exp, log, log_cos
 from geocoord.quantities import Floats
 
 from ..ccir import coefficients
-from .compiled import Integers, inlined, kernel
-from .elementary import acos, exp, log, log_cos
 from .geometry import Vector, cos_latitude
 from .magnetic import AT_300_KM, MIN_COS_LAT, modified_dip_rad
 from .sun import COS_DECLINATION, SIN_DECLINATION, Sun, cos_zenith, half_day_h, noon_h, wrap_h

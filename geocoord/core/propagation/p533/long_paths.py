@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geocoord.compiled import Integers, entry, kernel
+from geocoord.core.elementary import polynomial
 from geocoord.quantities import Floats
 
-from .compiled import Integers, entry, kernel
-from .elementary import polynomial
 from .geometry import (
     EARTH_RADIUS_KM,
     LENGTH,

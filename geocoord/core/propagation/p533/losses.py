@@ -2,10 +2,10 @@
 
 import math
 
+from geocoord.compiled import inlined, kernel
+from geocoord.core.elementary import acos, atan2, exp, log_cos
 from geocoord.quantities import Floats
 
-from .compiled import inlined, kernel
-from .elementary import acos, atan2, exp, log_cos
 from .geometry import cos_latitude, local_month
 from .ionosphere import Epoch, foe_mhz
 from .magnetic import AT_100_KM, modified_dip_rad

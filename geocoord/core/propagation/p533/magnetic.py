@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from geocoord.compiled import inlined, kernel
+from geocoord.core.elementary import atan2
 from geocoord.quantities import Floats
 
-from .compiled import inlined, kernel
-from .elementary import atan2
 from .geometry import EARTH_RADIUS_KM, LENGTH, Vector, along, cos_latitude
 from .tables import GAUSS_COEFFICIENTS
 

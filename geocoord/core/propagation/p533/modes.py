@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geocoord.compiled import Integers, entry, kernel
 from geocoord.quantities import Floats
 
-from .compiled import Integers, entry, kernel
 from .geometry import (
     LENGTH,
     along,

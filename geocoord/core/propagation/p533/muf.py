@@ -2,9 +2,9 @@
 
 import math
 
+from geocoord.compiled import kernel
 from geocoord.quantities import Floats
 
-from .compiled import kernel
 from .ionosphere import Epoch
 
 # What is kept of each control point.

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geocoord.compiled import Integers
 from geocoord.quantities import Floats
 
-from .compiled import Integers
 from .geometry import LENGTH, GreatCircles
 from .ionosphere import thread_maps
 from .long_paths import Band, predict_band

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from geocoord.compiled import inlined, kernel
+from geocoord.core.elementary import acos, atan2
 from geocoord.quantities import Floats
 
-from .compiled import inlined, kernel
-from .elementary import acos, atan2
 from .geometry import Vector, cos_latitude
 
 # The reference program's own count, in which June starts a day late.

@@ -1,14 +1,14 @@
 """Elementary functions as plain arithmetic, good to about nine digits.
 
-A path has up to 54 absorption points, and each needs a dozen of these. A call to the maths
-library handles one point at a time; with polynomials in line, the compiler handles four or eight.
+A call to the maths library handles one value at a time; with polynomials in line, the compiler
+handles four or eight.
 """
 
 import math
 
 import numpy as np
 
-from .compiled import inlined
+from geocoord.compiled import inlined
 
 _ATAN = tuple((-1) ** k / (2 * k + 1) for k in range(10, -1, -1))
 _ATANH = tuple(1 / (2 * k + 1) for k in range(6, -1, -1))

@@ -1,7 +1,7 @@
-"""How this package's inner loops are compiled.
+"""How the inner loops that allocate nothing are compiled.
 
 numba renews a cached function only when its own file changes. After editing a function that
-another file calls, delete this package's `__pycache__` folder.
+another file calls, delete that file's `__pycache__` folder.
 """
 
 from typing import Any
@@ -10,9 +10,10 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+Flags = NDArray[np.bool_]
 Integers = NDArray[np.int64]
 
-# None of these functions allocates, so counting references (`_nrt`) would only slow each call.
+# Counting references to arrays (`_nrt`) would only slow each call.
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract"},
@@ -26,8 +27,10 @@ entry = njit(cache=True, nogil=True, **_OPTIONS)
 # Called only from compiled code, which saves building a Python wrapper for each.
 _INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 kernel = njit(**_INTERNAL)
+in_line = njit(**_INTERNAL, forceinline=True)  # type: ignore[call-overload]
 
-# The same, for the bodies of loops that must become vector instructions. No NaN or inf may enter.
-_ASSUME_FINITE = {"contract", "nnan", "ninf", "nsz", "arcp"}
-_VECTOR: dict[str, Any] = _INTERNAL | {"fastmath": _ASSUME_FINITE, "forceinline": True}
-inlined = njit(**_VECTOR)
+# The same, for loops that must become vector instructions, and their bodies. No NaN or inf may
+# enter them.
+_VECTOR: dict[str, Any] = _INTERNAL | {"fastmath": {"contract", "nnan", "ninf", "nsz", "arcp"}}
+vector = njit(**_VECTOR)
+inlined = njit(**_VECTOR, forceinline=True)  # type: ignore[call-overload]
