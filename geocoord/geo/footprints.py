@@ -43,18 +43,32 @@ def footprint(
     step_deg
         The widest step of azimuth between vertices.
     """
-    azimuth = np.arange(0.0, 360.0, 6.0)
-    wanted_km = radius_km(altitude_km, min_elevation_deg)
-    satellite_km = orbits.ecef_km(lat_deg, lon_deg, 1000 * altitude_km)
-    distance_km = np.full(len(azimuth), wanted_km)
-    elevation = np.radians(min_elevation_deg)
-    sin_nadir = MEAN_RADIUS_KM / (MEAN_RADIUS_KM + altitude_km) * np.cos(elevation)
+    return footprints([lat_deg], [lon_deg], [altitude_km], min_elevation_deg, step_deg=step_deg)[0]
+
+
+def footprints(
+    lat_deg: ArrayLike,
+    lon_deg: ArrayLike,
+    altitude_km: ArrayLike,
+    min_elevation_deg: float = 0.0,
+    *,
+    step_deg: float = 1.0,
+) -> list[BaseGeometry]:
+    """Return the `footprint` of each of some satellites."""
+    lat, lon, altitude = (np.reshape(each, (-1, 1)) for each in (lat_deg, lon_deg, altitude_km))
+    azimuth, elevation = np.arange(0.0, 360.0, 6.0), np.radians(min_elevation_deg)
+    distance_km = radius_km(altitude, min_elevation_deg).repeat(len(azimuth), axis=1)
+    satellite_km = orbits.ecef_km(lat, lon, 1000 * altitude)
+    sin_nadir = MEAN_RADIUS_KM / (MEAN_RADIUS_KM + altitude) * np.cos(elevation)
     km_per_rad = MEAN_RADIUS_KM * (1 - sin_nadir * np.tan(elevation) / np.sqrt(1 - sin_nadir**2))
     for _ in range(3):  # Newton's method with the sphere's slope gains two digits a round
-        edge = geodesy.forward(lat_deg, lon_deg, azimuth, distance_km)
+        edge = geodesy.forward(lat, lon, azimuth, distance_km)
         seen_deg = orbits.look_angles(satellite_km, *edge)[1]
         distance_km += km_per_rad * (np.radians(seen_deg) - elevation)
-    return shapes.contour(lat_deg, lon_deg, azimuth, distance_km, step_deg=step_deg)
+    return [
+        shapes.contour(*centre, azimuth, km, step_deg=step_deg)
+        for *centre, km in zip(lat.ravel(), lon.ravel(), distance_km, strict=True)
+    ]
 
 
 def ground_track(lat_deg: ArrayLike, lon_deg: ArrayLike) -> BaseGeometry:

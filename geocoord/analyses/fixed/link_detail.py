@@ -129,9 +129,10 @@ def _sightings(record: Record) -> list[Sighting]:
     for frame, step in enumerate(steps if moving else steps[:1]):
         time = flight.time_of(int(step)) if moving else None
         seen = np.flatnonzero(in_view[:, frame])
-        for index in seen[np.argsort(elevation_deg[seen, frame])][:_MOST_FOOTPRINTS]:
-            lat, lon, km = (float(each) for each in orbits.subpoints(positions[index, frame]))
-            name, up_deg = flight.orbits.names[index], elevation_deg[index, frame]
-            shape = footprints.footprint(lat, lon, km, lowest_deg, step_deg=_FOOTPRINT_STEP_DEG)
-            found.append(Sighting(name, time, lat, lon, float(up_deg), shape))
+        seen = seen[np.argsort(elevation_deg[seen, frame])][:_MOST_FOOTPRINTS]
+        lat, lon, km = orbits.subpoints(positions[seen, frame])
+        shapes = footprints.footprints(lat, lon, km, lowest_deg, step_deg=_FOOTPRINT_STEP_DEG)
+        rows = np.column_stack([lat, lon, elevation_deg[seen, frame]]).tolist()
+        for index, row, shape in zip(seen, rows, shapes, strict=True):
+            found.append(Sighting(flight.orbits.names[index], time, row[0], row[1], row[2], shape))
     return found

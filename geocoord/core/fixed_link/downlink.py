@@ -8,7 +8,7 @@ unless there are spot beams or a measured antenna.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numba import njit
@@ -31,17 +31,20 @@ from geocoord.core.fixed_link.spot_beams import (
     UP,
     VECTOR,
 )
-from geocoord.core.fixed_link.stepping import Nodes, Tracks, Vector, along_arcs, arcs_above
+from geocoord.core.fixed_link.stepping import Nodes, Tracks, Vector, along_arcs, arcs_above, hermite
 from geocoord.quantities import Floats
 
 # Tables are evenly spaced in the sine of the elevation, and in the chord of the off-axis angle.
 # Both are finest where it matters: at the horizon, and in the main lobe.
-TABLE_ELEVATIONS_DEG = np.degrees(np.arcsin(np.linspace(-1, 1, 2001)))
+_TABLE_SINES = np.linspace(-1, 1, 2001)
+TABLE_ELEVATIONS_DEG = np.degrees(np.arcsin(_TABLE_SINES))
 TABLE_OFF_AXIS_DEG = np.degrees(2 * np.arcsin(np.linspace(0, 1, 8193)))
 # Above this the air lifts a satellite by under 0.06°, which is left out.
 _SIN_REFRACTED = math.sin(math.radians(15))
+_MOST_LIFT_DEG = 3.0
 # Samples go through one short loop after another in runs of this many, which stay in the cache.
 _RUN = 1024
+_compiled = njit(cache=True, error_model="numpy", fastmath={"contract"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,14 @@ class Receiver:
     coupling: Floats
     sin_horizon: Floats
     lift: Floats
+
+    @cached_property
+    def cos_even(self) -> float:
+        """The cosine of an angle off the beam beyond which the gain stays the same."""
+        uneven = np.flatnonzero(self.gain[0] != self.gain[0, -1])
+        if len(self.gain) > 1 or not len(uneven):
+            return -1.0 if len(self.gain) > 1 else 1.0
+        return math.cos(math.radians(min(TABLE_OFF_AXIS_DEG[uneven[-1] + 1] + _MOST_LIFT_DEG, 180)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,16 +151,27 @@ def interference_ratio(
     return _sum_over_satellites(
         *_flown(satellites),
         satellites.headings,
-        emission.pfd_w_m2,
+        _pfd_by_true_elevation(emission, receiver),
         emission.beams,
         served,
         receiver.position_km,
         receiver.axes,
         receiver.gain,
+        receiver.cos_even,
         receiver.coupling,
         receiver.sin_horizon,
         receiver.lift,
     )
+
+
+@lru_cache(maxsize=256)
+def _pfd_by_true_elevation(emission: Emission, receiver: Receiver) -> Floats:
+    """Return the mask's pfd at the angle of arrival that refraction gives each of the table's."""
+    if not (emission.pfd_w_m2.size and receiver.lift.size):
+        return emission.pfd_w_m2
+    sine = _TABLE_SINES.copy()
+    _refract(sine, np.zeros(sine.size), receiver.lift, 0.0)
+    return np.interp(sine, _TABLE_SINES, emission.pfd_w_m2)
 
 
 def _flown(tracks: Tracks) -> tuple[Nodes, Floats, float, int, int]:
@@ -157,7 +179,7 @@ def _flown(tracks: Tracks) -> tuple[Nodes, Floats, float, int, int]:
     return tracks.positions_km, tracks.arc_km, *timing
 
 
-@njit(cache=True, error_model="numpy")
+@_compiled
 def _sum_over_satellites(
     positions: Nodes,
     arc_km: Floats,
@@ -171,41 +193,79 @@ def _sum_over_satellites(
     site: Floats,
     axes: Floats,
     gains: Floats,
+    cos_even: float,
     coupling: Floats,
     sin_horizon: Floats,
     lift: Floats,
 ) -> Floats:
     total, origin = np.zeros((positions[0].shape[1], per_node)), _vector(site)
     lowest, highest = sin_horizon.min(), sin_horizon.max()
-    every = arcs_above(positions[0], arc_km, spacing_s, origin, _vector(axes[2]), lowest)
-    at_once = 1 + _RUN // per_node
+    up, beam = _vector(axes[2]), _vector(axes[3])
+    every = arcs_above(positions[0], arc_km, spacing_s, origin, up, lowest)
+    aside = _aside_first(every, positions[0], arc_km, origin, beam, cos_even)
+    at_once, weights = 1 + _RUN // per_node, hermite(spacing_s, per_node)
     for first in range(0, len(every), at_once):
         arcs = every[first : first + at_once]
-        at = along_arcs(positions, spacing_s, per_node, arcs)
-        sine, along = _directions(at, origin, _vector(axes[2]), _vector(axes[3]))
+        at = along_arcs(positions, weights, arcs)
+        sine, along = _directions(at, origin, up, beam)
         ratio = _in_view(at, origin, axes, sine, sin_horizon, lowest, highest)
-        if lift.size:
-            _refract(sine, along, lift, _dot(_vector(axes[2]), _vector(axes[3])))
-        if len(gains) == 1:
-            for i in range(along.size):
-                along[i] = math.sqrt(abs(1 - along[i]) / 2)
-            _weigh(ratio, gains[0], along, 0.0, 1.0)
-        else:
-            _weigh_by_direction(ratio, gains, at, origin, axes, sine)
         if pfd.size:
             _weigh(ratio, pfd, sine, 0.5, 0.5)
+        gain = 1.0
+        if first + at_once <= aside:
+            gain = gains[0, -1]
         else:
-            heading = along_arcs(headings, spacing_s, per_node, arcs)
+            _receive(ratio, gains, at, origin, axes, lift, sine, along)
+        if not pfd.size:
+            heading = along_arcs(headings, weights, arcs)
             _from_beams(ratio, at, heading, arcs, origin, beams, served, coupling)
         by_arc = ratio.reshape(-1, per_node)
         for arc in range(len(arcs)):
             node = np.uint64(arcs[arc, 1])
             for step in range(per_node):
-                total[node, step] += by_arc[arc, step]
+                total[node, step] += gain * by_arc[arc, step]
     return total.ravel()[:steps] * (coupling[0] if pfd.size else 1.0)
 
 
-@njit(cache=True, error_model="numpy")
+@_compiled
+def _aside_first(
+    arcs: NDArray[np.int64], at: Floats, arc_km: Floats, site: Vector, beam: Vector, cosine: float
+) -> int:
+    """Move to the front the arcs that stay outside a cone round the beam, and count them."""
+    count, sine = 0, math.sqrt(1 - cosine * cosine)
+    for arc in range(len(arcs)):
+        satellite, node = arcs[arc, 0], arcs[arc, 1]
+        least_km = math.inf
+        for end in range(node, node + 2):
+            offset = _minus(_at_row(at[satellite], end, 0), site)
+            ahead_km = _dot(offset, beam)
+            across_km = math.sqrt(max(_dot(offset, offset) - ahead_km * ahead_km, 0.0))
+            # The distance to the line of the cone's edge; negative inside.
+            least_km = min(least_km, across_km * cosine - ahead_km * sine)
+        if least_km > arc_km[satellite] / 2:
+            arcs[arc, 0], arcs[arc, 1] = arcs[count, 0], arcs[count, 1]
+            arcs[count, 0], arcs[count, 1] = satellite, node
+            count += 1
+    return count
+
+
+@_compiled
+def _receive(
+    ratio: Floats, gains: Floats, at: Floats, site: Vector, axes: Floats, lift: Floats,
+    sine: Floats, along: Floats,
+) -> None:  # fmt: skip
+    """Multiply each `ratio` by the gain towards where its satellite seems to be."""
+    if lift.size:
+        _refract(sine, along, lift, _dot(_vector(axes[2]), _vector(axes[3])))
+    if len(gains) > 1:
+        _weigh_by_direction(ratio, gains, at, site, axes, sine)
+        return
+    for i in range(along.size):
+        along[i] = math.sqrt(abs(1 - along[i]) / 2)
+    _weigh(ratio, gains[0], along, 0.0, 1.0)
+
+
+@_compiled
 def _directions(at: Floats, site: Vector, up: Vector, beam: Vector) -> tuple[Floats, Floats]:
     """Return the sine of each sample's elevation, and the cosine of its angle off the beam."""
     sine, along = np.empty(at.shape[1]), np.empty(at.shape[1])
@@ -215,7 +275,7 @@ def _directions(at: Floats, site: Vector, up: Vector, beam: Vector) -> tuple[Flo
     return sine, along
 
 
-@njit(cache=True, error_model="numpy")
+@_compiled
 def _in_view(
     at: Floats,
     site: Vector,
@@ -238,14 +298,14 @@ def _in_view(
     return seen
 
 
-@njit(cache=True, error_model="numpy")
+@_compiled
 def _refract(sine: Floats, along: Floats, lift: Floats, tilt: float) -> None:
     """Turn true directions into those that the receiver sees."""
     rows, lifts = np.empty(sine.size, np.uint32), np.empty(sine.size)
     for i in range(sine.size):
-        rows[i] = np.int32((1 + sine[i]) * (lift.size // 2) + 0.5)
+        rows[i] = np.int32(min(lift.size - 1.0, max(0.0, (1 + sine[i]) * (lift.size // 2) + 0.5)))
     for i in range(sine.size):
-        lifts[i] = lift[min(rows[i], np.uint32(lift.size - 1))]
+        lifts[i] = lift[rows[i]]
     for i in range(sine.size):
         raised = lifts[i] * (sine[i] < _SIN_REFRACTED)
         # One over the length of the raised direction, by a series.
@@ -254,7 +314,7 @@ def _refract(sine: Floats, along: Floats, lift: Floats, tilt: float) -> None:
         sine[i], along[i] = (sine[i] + raised) * scale, (along[i] + raised * tilt) * scale
 
 
-@njit(cache=True, error_model="numpy")
+@_compiled
 def _weigh(ratio: Floats, table: Floats, values: Floats, offset: float, scale: float) -> None:
     """Multiply each `ratio` by what a table has at the share ``offset + scale * value``."""
     # The arithmetic is apart from the looking up, so that it is done on several samples at once.
@@ -268,7 +328,7 @@ def _weigh(ratio: Floats, table: Floats, values: Floats, offset: float, scale: f
         ratio[i] *= table[rows[i]] + rest[i] * (following[rows[i]] - table[rows[i]])
 
 
-@njit(cache=True, error_model="numpy")
+@_compiled
 def _weigh_by_direction(
     ratio: Floats, gains: Floats, at: Floats, site: Vector, axes: Floats, sine: Floats
 ) -> None:
@@ -279,7 +339,7 @@ def _weigh_by_direction(
             ratio[i] *= _look_up_2d(gains, turn, (1 + sine[i]) / 2)
 
 
-@njit(cache=True, error_model="numpy")
+@_compiled
 def _from_beams(
     ratio: Floats,
     at: Floats,
@@ -303,7 +363,7 @@ def _from_beams(
             ratio[i] *= eirp / (4e6 * math.pi * _dot(offset, offset))
 
 
-@njit(cache=True, error_model="numpy")
+@_compiled
 def _nth_highest(
     positions: Nodes, arc_km: Floats, spacing_s: float, per_node: int, steps: int, beam: Floats
 ) -> Floats:
@@ -312,10 +372,10 @@ def _nth_highest(
     servers = min(int(beam[SERVERS]), arc_km.size)
     best = np.full((positions[0].shape[1] * per_node, servers), lowest)
     every = arcs_above(positions[0], arc_km, spacing_s, target, up, lowest)
-    at_once = 1 + _RUN // per_node
+    at_once, weights = 1 + _RUN // per_node, hermite(spacing_s, per_node)
     for first in range(0, len(every), at_once):
         arcs = every[first : first + at_once]
-        sines = _directions(along_arcs(positions, spacing_s, per_node, arcs), target, up, up)[0]
+        sines = _directions(along_arcs(positions, weights, arcs), target, up, up)[0]
         for i in range(sines.size):
             step, sine = arcs[i // per_node, 1] * per_node + i % per_node, sines[i]
             for rank in range(servers):
@@ -324,7 +384,7 @@ def _nth_highest(
     return best[:steps, -1] - 1e-12
 
 
-@njit(cache=True, error_model="numpy")
+@_compiled
 def _beams_towards(
     site: Vector,
     satellite: int,

@@ -7,6 +7,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from geocoord.compiled import in_line
 from geocoord.quantities import Floats
 
 #: Satellite states this far apart give every position between them to within a few metres.
@@ -16,6 +17,8 @@ _ROUND_STEPS_S = (60, 30, 20, 15, 10, 5, 3, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.0
 _EARTH_RADIUS_KM = 6378.137
 # More than gravity and the turning of the Earth give to any satellite, out to the Moon.
 _MOST_PULL_KM_PER_S2 = 0.02
+# One node that is far out of sight rules out this many arcs on either side.
+_STRIDE = 3
 
 Nodes = tuple[Floats, Floats]
 Vector = tuple[float, float, float]
@@ -76,10 +79,19 @@ def tracks(
     if spin_rad_per_s is not None:
         inertial = velocities_km_per_s + np.cross([0.0, 0.0, spin_rad_per_s], positions_km)
         headings = inertial, np.gradient(inertial, node_spacing_s, axis=1)
-    squares = np.einsum("ijk,ijk->ij", velocities_km_per_s, velocities_km_per_s)
-    arc_km = 1.05 * np.sqrt(squares.max(axis=1)) * node_spacing_s + 1e-6
+    arc_km = 1.05 * _top_speeds(velocities_km_per_s) * node_spacing_s + 1e-6
     positions = positions_km, velocities_km_per_s
     return Tracks(positions, headings, arc_km, float(node_spacing_s), steps_per_node, steps)
+
+
+@njit(cache=True)
+def _top_speeds(velocities: Floats) -> Floats:
+    squares = np.zeros(len(velocities))
+    for satellite, its in enumerate(velocities):
+        for node in range(len(its)):
+            square = its[node, 0] ** 2 + its[node, 1] ** 2 + its[node, 2] ** 2
+            squares[satellite] = max(squares[satellite], square)
+    return np.sqrt(squares)
 
 
 @njit(cache=True, error_model="numpy")
@@ -103,39 +115,57 @@ def arcs_above(
         # It cannot climb faster than it flies.
         climb_km = arc_km[satellite] * (1 + abs(sin_lowest))
         bulge_km = sag_km * (1 + abs(sin_lowest)) + arc_km[satellite] * max(sin_lowest, 0.0) / 2
-        node, before_km, nodes_per_km = 0, math.inf, 1 / climb_km
-        while node < nodes:
-            x = positions_km[satellite, node, 0] - site[0]
-            y = positions_km[satellite, node, 1] - site[1]
-            z = positions_km[satellite, node, 2] - site[2]
-            rise_km = x * up[0] + y * up[1] + z * up[2]
-            hidden_km = sin_lowest * math.sqrt(x * x + y * y + z * z) - rise_km
-            if before_km < math.inf and min(before_km, hidden_km) <= bulge_km:
-                arcs[count, 0], arcs[count, 1] = satellite, node - 1
-                count += 1
-            if hidden_km > 2 * climb_km:
-                node, before_km = node + int(min(hidden_km * nodes_per_km, nodes)), math.inf
-            else:
-                node, before_km = node + 1, hidden_km
+        for first in range(0, nodes - 1, 2 * _STRIDE):
+            stop = min(first + 2 * _STRIDE, nodes - 1)
+            middle = min(first + _STRIDE, stop)
+            if (
+                _hidden_km(positions_km, satellite, middle, site, up, sin_lowest)
+                > _STRIDE * climb_km
+            ):
+                continue
+            before_km = _hidden_km(positions_km, satellite, first, site, up, sin_lowest)
+            for node in range(first, stop):
+                after_km = _hidden_km(positions_km, satellite, node + 1, site, up, sin_lowest)
+                arcs[count, 0], arcs[count, 1] = satellite, node
+                count, before_km = count + (min(before_km, after_km) <= bulge_km), after_km
     return arcs[:count]
 
 
+@in_line
+def _hidden_km(
+    positions_km: Floats, satellite: int, node: int, site: Vector, up: Vector, sin_lowest: float
+) -> float:
+    """Return how far a satellite lies under the cone of the lowest horizon."""
+    i, j = np.uint64(satellite), np.uint64(node)
+    x, y = positions_km[i, j, 0] - site[0], positions_km[i, j, 1] - site[1]
+    z = positions_km[i, j, 2] - site[2]
+    return sin_lowest * math.sqrt(x * x + y * y + z * z) - (x * up[0] + y * up[1] + z * up[2])
+
+
 @njit(cache=True)
-def along_arcs(
-    nodes: Nodes, spacing_s: float, steps_per_node: int, arcs: NDArray[np.int64]
-) -> Floats:
-    """Return rows of x, y and z at each step of one arc after another, on Hermite's cubic."""
+def hermite(spacing_s: float, steps_per_node: int) -> Floats:
+    """Return the weights [4, step] of an arc's two ends and of the rates there."""
+    weights = np.empty((4, steps_per_node))
+    for step in range(steps_per_node):
+        t = step / steps_per_node
+        weights[1, step] = t * t * (3 - 2 * t)
+        weights[0, step] = 1 - weights[1, step]
+        weights[2, step] = spacing_s * t * (1 - t) ** 2
+        weights[3, step] = spacing_s * t * t * (t - 1)
+    return weights
+
+
+@njit(cache=True)
+def along_arcs(nodes: Nodes, weights: Floats, arcs: NDArray[np.int64]) -> Floats:
+    """Return rows of x, y and z at each step of one arc after another, by `hermite`'s weights."""
     values, rates = nodes
-    shares = np.arange(steps_per_node) / steps_per_node
-    out = np.empty((3, len(arcs), steps_per_node))
+    ends = np.empty((3, len(arcs), 4))
     for arc in range(len(arcs)):
-        satellite, node = arcs[arc, 0], arcs[arc, 1]
+        satellite, node = np.uint64(arcs[arc, 0]), np.uint64(arcs[arc, 1])
+        following = node + np.uint64(1)
         for axis in range(3):
-            start, slope = values[satellite, node, axis], rates[satellite, node, axis] * spacing_s
-            rise = values[satellite, node + 1, axis] - start
-            cubic = slope + rates[satellite, node + 1, axis] * spacing_s - 2 * rise
-            square = rise - slope - cubic
-            for step in range(steps_per_node):
-                t = shares[step]
-                out[axis, arc, step] = ((cubic * t + square) * t + slope) * t + start
-    return out.reshape(3, -1)
+            ends[axis, arc, 0] = values[satellite, node, axis]
+            ends[axis, arc, 1] = values[satellite, following, axis]
+            ends[axis, arc, 2] = rates[satellite, node, axis]
+            ends[axis, arc, 3] = rates[satellite, following, axis]
+    return (ends.reshape(-1, 4) @ weights).reshape(3, -1)
