@@ -37,7 +37,11 @@ def write_study(folder: Path, count: int) -> str:
 
 
 def against_probes(tile: Path, cases: int) -> tuple[np.ndarray, float]:
-    """Return how far each worst point on terrain is above probes 100 m apart, and its CPU time."""
+    """Return some borders' greatest fields on terrain, and the processor time of each search.
+
+    The columns are the search's, that of probes 100 m apart, the same moved by 50 m, and that of
+    probes 25 m apart.
+    """
     import json
 
     import shapely
@@ -56,7 +60,7 @@ def against_probes(tile: Path, cases: int) -> tuple[np.ndarray, float]:
         Paths(Medium(Propagation(model="p1812"), Terrain([tile]))),
         np.random.default_rng(8),
     )
-    above_db, spent = [], 0.0
+    greatest, spent = [], 0.0
     for _ in range(cases):
         # A border 33 km long, with a neighbour so thin that it has no other side.
         lat, lon, south, east = rng.uniform(
@@ -87,14 +91,13 @@ def against_probes(tile: Path, cases: int) -> tuple[np.ndarray, float]:
         found = float(result.figure("field_dbuvm").value or "nan")
         site = Site("s", lat, lon, 37.5, mhz, Antenna())
         steps = int(np.ceil(geodesy.inverse(south, east, south + 0.3, east)[0] / 0.1))
-        least_db = min(
+        loss_db = [
             paths.loss_db(site, lat_deg=each, lon_deg=east, other_height_m=10, time_percent=10)[0]
-            for each in np.linspace(south, south + 0.3, steps + 1)
-        )
-        above_db.append(
-            found - p1812.field_dbuvm(loss_db=least_db, frequency_mhz=mhz, erp_dbw=9.85)
-        )
-    return np.array(above_db), spent / cases
+            for each in np.linspace(south, south + 0.3, 4 * steps + 1)
+        ]
+        probed = p1812.field_dbuvm(loss_db=loss_db, frequency_mhz=mhz, erp_dbw=9.85)
+        greatest.append([found, probed[::4].max(), probed[2::4].max(), probed.max()])
+    return np.array(greatest), spent / cases
 
 
 def measure() -> list[Row]:
@@ -111,14 +114,18 @@ def measure() -> list[Row]:
     ]
     if TILE.exists():
         with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(TILE) as archive:
-            above_db, each_s = against_probes(Path(archive.extract(TILE.stem, folder)), 10)
+            greatest, each_s = against_probes(Path(archive.extract(TILE.stem, folder)), 10)
+        found, probes, moved, finer = greatest.T
+
+        def above(what: str, db: np.ndarray, *, judged: bool) -> Row:
+            row = what, f"{db.min():+.2f} to {db.max():+.2f} dB"
+            return Row(*row, "within 0.1 dB", bool(abs(db).max() <= 0.1)) if judged else Row(*row)
+
+        what = "Worst point on real terrain, above probes 100 m apart, 10 borders"
         rows += [
-            Row(
-                "Worst point on real terrain, above probes 100 m apart, 10 borders",
-                f"{above_db.min():+.2f} to {above_db.max():+.2f} dB",
-                "within 0.1 dB",
-                bool(np.abs(above_db).max() <= 0.1),
-            ),
+            above(what, found - probes, judged=True),
+            above("Those probes moved by 50 m, above the first", moved - probes, judged=False),
+            above("The worst point, above probes 25 m apart", found - finer, judged=True),
             Row("One station against 33 km of border on terrain", f"{each_s:.1f} s"),
         ]
     return rows

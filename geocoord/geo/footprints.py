@@ -66,8 +66,8 @@ def footprints(
         seen_deg = orbits.look_angles(satellite_km, *edge)[1]
         distance_km += km_per_rad * (np.radians(seen_deg) - elevation)
     return [
-        shapes.contour(*centre, azimuth, km, step_deg=step_deg)
-        for *centre, km in zip(lat.ravel(), lon.ravel(), distance_km, strict=True)
+        shapes.contour(north, east, azimuth, km, step_deg=step_deg)
+        for north, east, km in zip(lat.ravel(), lon.ravel(), distance_km, strict=True)
     ]
 
 

@@ -5,8 +5,8 @@ Runs of edges are wrapped in spheres, and runs of those in larger ones; a search
 spheres that could hold something nearer than what it has seen.
 """
 
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -28,10 +28,10 @@ _TOLERANCE_KM = 0.02
 _SHAPE_STEP_DEG = 0.002
 _MOST_SAMPLES = 20_000
 _MOST_KEPT = 4096
+_NONE = np.empty(0, np.intp)
 
 
-@dataclass(frozen=True)
-class _Level:
+class _Level(NamedTuple):
     """Spheres, each centred on a vertex of an outline. A short run repeats its last child."""
 
     centre: Floats
@@ -44,19 +44,15 @@ class OutlineIndex:
     """The outlines of some regions. A point inside a region is measured to its edge as well."""
 
     def __init__(self, regions: Geometries) -> None:
-        parts, owner = polygon_parts(regions)
-        order = np.argsort(owner, kind="stable")
-        self._vertices, ring, part = _ring_vertices(parts[order], _STEP_DEG)
-        starts = np.flatnonzero(ring[:-1] == ring[1:])
-        # The lowest level's children are edges, each named by its first vertex.
-        edges = starts[_runs(ring[starts])]
-        along_km = np.append(0, np.cumsum(_length(np.diff(self._vertices, axis=0))))
-        first, last = edges[:, 0], edges[:, -1] + 1
-        middle = (first + last) // 2
-        radius_km = np.maximum(
-            along_km[middle] - along_km[first], along_km[last] - along_km[middle]
-        )
-        level = _Level(self._vertices[middle], radius_km, owner[order][part[ring[first]]], edges)
+        # One region at a time takes far less memory than all at once.
+        vertices, lowest, first = [np.empty((0, 3))], [_lowest(np.empty((0, 3)), _NONE, 0, 0)], 0
+        for number, region in enumerate(regions):
+            points, ring, _ = _ring_vertices(polygon_parts([region])[0], _STEP_DEG)
+            lowest.append(_lowest(points, ring, number, first))
+            vertices.append(points)
+            first += len(points)
+        self._vertices = np.concatenate(vertices)
+        level = _Level(*map(np.concatenate, zip(*lowest, strict=True)))
         self._levels = [level]
         for _ in range(_LEVELS - 1):
             children = _runs(level.region)
@@ -68,7 +64,7 @@ class OutlineIndex:
             level = _Level(centre, reach_km.max(axis=1), level.region[children[:, 0]], children)
             self._levels.insert(0, level)
         # What `from_points` last found: the same points often come again, with their shapes.
-        self._last: tuple[dict[bytes, int], Floats, Indices] = {}, np.empty((0, 3)), owner[:0]
+        self._last: tuple[dict[bytes, int], Floats, Indices] = {}, np.empty((0, 3)), _NONE
 
     def from_points(
         self, lat_deg: Floats, lon_deg: Floats, allowed: Allowed
@@ -187,6 +183,17 @@ class OutlineIndex:
             nearest[start + which] = feet[best, km[best].argmin(axis=1)]
             region[start + which] = self._levels[-1].region[node[best]]
         return nearest, region
+
+
+def _lowest(vertices: Floats, ring: Indices, region: int, numbered_from: int) -> _Level:
+    """Wrap runs of one region's edges, each of which is named by its first vertex."""
+    starts = np.flatnonzero(ring[:-1] == ring[1:])
+    edges = starts[_runs(ring[starts])]
+    along_km = np.append(0, np.cumsum(_length(np.diff(vertices, axis=0))))
+    first, last = edges[:, 0], edges[:, -1] + 1
+    middle = (first + last) // 2
+    radius_km = np.maximum(along_km[middle] - along_km[first], along_km[last] - along_km[middle])
+    return _Level(vertices[middle], radius_km, np.full(len(edges), region), edges + numbered_from)
 
 
 def _questions(points: Floats, allowed: Allowed) -> list[bytes]:

@@ -8,19 +8,21 @@ from geocoord.quantities import Floats
 from geocoord.world.coast import CELLS_PER_DEG, COAST, GRID_SHAPE
 
 Cells = NDArray[np.uint8]
+Numbers = NDArray[np.int32]
 
 _COLUMNS = GRID_SHAPE[1]
 
 
 @entry
 def surface(
-    lat: Floats, lon: Floats, cells: Cells, ashore: Cells, starts: Integers, columns: Integers,
-    edges: Floats, out: Cells,
+    lat: Floats, lon: Floats, cells: Cells, ashore: Cells, starts: Integers, columns: Numbers,
+    firsts: Numbers, points: Floats, out: Cells,
 ) -> None:  # fmt: skip
     """Give each point the state of its cell, or on the coast its own: sea or land.
 
     From there, go east to the first cell of `ashore` that is all one or the other, and count the
     edges that are crossed. Those of a row begin at `starts`, in the order of their `columns`.
+    Each runs from one of `firsts` among the `points` to the next.
     """
     for i in range(len(lat)):
         y, x = min(max(lat[i], -90 + 1e-9), 90 - 1e-9), lon[i]
@@ -39,7 +41,8 @@ def surface(
                 middle = (low + high) >> 1
                 low, high = (middle + 1, high) if columns[middle] < column else (low, middle)
             while low < end and columns[low] < stop:
-                x0, y0, x1, y1 = edges[low, 0], edges[low, 1], edges[low, 2], edges[low, 3]
+                a, b = np.uint32(firsts[low]), np.uint32(firsts[low] + 1)
+                x0, y0, x1, y1 = points[a, 0], points[a, 1], points[b, 0], points[b, 1]
                 if (y0 > y) != (y1 > y):
                     at = min(max(x0 + (y - y0) / (y1 - y0) * (x1 - x0), min(x0, x1)), max(x0, x1))
                     # An edge is listed in each cell of its box, and counts where it is crossed.

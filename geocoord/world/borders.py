@@ -56,17 +56,28 @@ class Borders:
     ) -> None:
         if not len(codes) == len(names) == len(geometries):
             raise ValueError("borders need one code and one name for each outline")
-        self.source, self.error_km, self._notes = source, error_km, tuple(notes)
-        self._names: dict[str, str] = {}
+        self._describe(codes, names, source, error_km, notes)
         pieces: dict[str, list[BaseGeometry]] = {}
-        for code, name, geometry in zip(codes, names, geometries, strict=True):
-            self._names.setdefault(str(code), str(name))
+        for code, geometry in zip(codes, geometries, strict=True):
             pieces.setdefault(str(code), []).append(geometry)
         self._shapes = {
             code: parts[0] if len(parts) == 1 else shapes.union(parts)
             for code, parts in pieces.items()
         }
-        self.codes = tuple(sorted(pieces))
+
+    def _describe(
+        self,
+        codes: Sequence[str],
+        names: Sequence[str],
+        source: str,
+        error_km: float,
+        notes: Sequence[str],
+    ) -> None:
+        self.source, self.error_km, self._notes = source, error_km, tuple(notes)
+        self._names: dict[str, str] = {}
+        for code, name in zip(codes, names, strict=True):
+            self._names.setdefault(str(code), str(name))
+        self.codes = tuple(sorted(self._names))
         self._number = {code: number for number, code in enumerate(self.codes)}
 
     @staticmethod
@@ -104,7 +115,7 @@ class Borders:
     def find(self, text: str) -> str:
         """Return the code that a user wrote in any case, or raise ValueError with a hint."""
         wanted = text.strip()
-        if wanted in self._shapes:
+        if wanted in self._names:
             return wanted
         return self._known(next((c for c in self.codes if c.upper() == wanted.upper()), text))
 
@@ -239,7 +250,7 @@ class Borders:
         return Borders, (self.codes, names, outlines, self.source, self.error_km, self._notes)
 
     def _known(self, code: str) -> str:
-        if code in self._shapes:
+        if code in self._names:
             return code
         hint = administrations.hint(code, self._names)
         raise ValueError(f"there is no country {code!r} in {self.source}; {hint}")
@@ -247,6 +258,15 @@ class Borders:
 
 class _Bundled(Borders):
     """Borders that know each country's waters, and each territory's administration."""
+
+    def __init__(self) -> None:
+        table = packing.read_resource("countries.npz", "codes", "names")
+        self._describe(table["codes"].tolist(), table["names"].tolist(), SOURCE, ERROR_KM, ())
+
+    @cached_property
+    def _shapes(self) -> dict[str, BaseGeometry]:  # type: ignore[override]
+        outlines = packing.unpack_polygons(packing.read_resource("countries.npz"))
+        return dict(zip(self._names, outlines, strict=True))
 
     @property
     def disclaimer(self) -> str:
@@ -273,9 +293,7 @@ class _Bundled(Borders):
 
 @cache
 def _bundled() -> Borders:
-    arrays = packing.read_resource("countries.npz")
-    outlines = packing.unpack_polygons(arrays)
-    return _Bundled(arrays["codes"].tolist(), arrays["names"].tolist(), outlines, SOURCE, ERROR_KM)
+    return _Bundled()
 
 
 def _flat(lat_deg: ArrayLike, lon_deg: ArrayLike) -> tuple[Floats, Floats]:

@@ -57,9 +57,9 @@ def cells() -> NDArray[np.uint8]:
     return _arrays()["cells"]
 
 
-def landmasses() -> NDArray[np.object_]:
-    """Return a polygon for each continent and island."""
-    return shapely.get_parts(_outline())
+def rings() -> tuple[Floats, NDArray[np.integer]]:
+    """Return the longitude and latitude of each point of the coast, and where each ring starts."""
+    return packing.unpack_points(_arrays()), _arrays()["rings"]
 
 
 @cache
@@ -76,4 +76,4 @@ def _outline() -> BaseGeometry:
 
 @cache
 def _landmasses() -> shapely.STRtree:
-    return shapely.STRtree(landmasses())
+    return shapely.STRtree(shapely.get_parts(_outline()))

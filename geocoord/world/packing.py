@@ -55,8 +55,12 @@ def pack_polygons(geometries: Geometries) -> dict[str, NDArray]:
     }
 
 
+def unpack_points(arrays: dict[str, NDArray]) -> Floats:
+    """Return the longitude and latitude of each vertex of packed polygons."""
+    return np.column_stack([unpack_degrees(arrays["lon"]), unpack_degrees(arrays["lat"])])
+
+
 def unpack_polygons(arrays: dict[str, NDArray]) -> NDArray[np.object_]:
     """Undo `pack_polygons`."""
-    points = np.column_stack([unpack_degrees(arrays["lon"]), unpack_degrees(arrays["lat"])])
-    offsets = (arrays["rings"], arrays["polygons"], arrays["owners"])
+    points, offsets = unpack_points(arrays), (arrays["rings"], arrays["polygons"], arrays["owners"])
     return shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, points, offsets)

@@ -24,6 +24,10 @@ _LAKE_RANGE_M, _FLAT_SHARE = 30.0, 0.25
 # [ours] Ground further than this from a known height along its radial is a guess.
 _BRIDGED_KM = 0.5
 
+# Once glibc has seen so large a block freed, it reuses smaller ones. Otherwise each fan's arrays
+# go back to the system, and a fifth of the next one's time is spent on getting them again.
+np.empty(24_000_000, np.uint8)
+
 
 @dataclass(frozen=True)
 class Radials:

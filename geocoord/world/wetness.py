@@ -1,5 +1,6 @@
 """Land or water for the hundreds of thousands of points round a station."""
 
+import sys
 from functools import cache, lru_cache
 
 import numpy as np
@@ -13,22 +14,21 @@ from geocoord.world.water import Water
 
 Indices = NDArray[np.intp]
 
-# Fewer points than this are not worth loading the compiler for.
+# Fewer points than this are not worth loading the compiler for, unless that has been done.
 _MANY = 10_000
 _LAKE_SHORE = 3
 
 
 def is_wet(water: Water, lat_deg: Floats, lon_deg: Floats) -> NDArray[np.bool_]:
     """Return ``~water.is_land(...)`` for valid positions of one shape; longitudes within ±540°."""
-    if lat_deg.size < _MANY:
+    if lat_deg.size < _MANY and "numba" not in sys.modules:
         return ~water.is_land(lat_deg, lon_deg)
-    from geocoord.world import _wetness
-
-    lat, lon, state = lat_deg.ravel(), lon_deg.ravel(), np.empty(lat_deg.size, np.uint8)
-    _wetness.surface(lat, lon, _cells(water), coast.cells(), *_coast_edges(), state)
+    lat, lon = lat_deg.ravel(), lon_deg.ravel()
+    state = _surface(lat, lon, _cells(water))
     wet = state == coast.SEA
     if len(unsure := np.flatnonzero(state == _LAKE_SHORE)):
-        wet[unsure] = ~water.is_land(lat[unsure], lon[unsure])
+        shore = lat[unsure], lon[unsure]
+        wet[unsure] = (_surface(*shore, coast.cells()) == coast.SEA) | water.on_large_lake(*shore)
     return wet.reshape(lat_deg.shape)
 
 
@@ -48,6 +48,14 @@ def near_along(
     return found
 
 
+def _surface(lat: Floats, lon: Floats, cells: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    from geocoord.world import _wetness
+
+    state = np.empty(len(lat), np.uint8)
+    _wetness.surface(lat, lon, cells, coast.cells(), *_coast_edges(), state)
+    return state
+
+
 @lru_cache(maxsize=4)
 def _cells(water: Water) -> NDArray[np.uint8]:
     """Return the coast's grid, with the large lakes as sea and their shores marked."""
@@ -62,14 +70,20 @@ def _cells(water: Water) -> NDArray[np.uint8]:
 
 
 @cache
-def _coast_edges() -> tuple[Indices, Indices, Floats]:
-    """Return where each row of the grid starts, and the column and ends of the edges in it."""
-    edges = _edges(coast.landmasses())
-    edges = edges[edges[:, 1] != edges[:, 3]]
-    edge, row, column = _touched(edges)
-    order = np.argsort(row * coast.GRID_SHAPE[1] + column, kind="stable")
-    starts = np.searchsorted(row[order], np.arange(coast.GRID_SHAPE[0] + 1))
-    return starts, column[order], edges[edge[order]]
+def _coast_edges() -> tuple[Indices, NDArray[np.int32], NDArray[np.int32], Floats]:
+    """Return where each row of the grid starts, its edges' columns and first points, and those."""
+    points, ring_starts = coast.rings()
+    slopes = points[:-1, 1] != points[1:, 1]
+    slopes[ring_starts[1:-1] - 1] = False
+    edges, cells = [], []
+    for some in np.array_split(np.flatnonzero(slopes), 16):  # a few at a time take less memory
+        edge, row, column = _touched(np.hstack([points[some], points[some + 1]]))
+        edges.append(some[edge].astype(np.int32))
+        cells.append((row * coast.GRID_SHAPE[1] + column).astype(np.int32))
+    order = np.argsort(cell := np.concatenate(cells), kind="stable")
+    row, column = np.divmod(cell[order], coast.GRID_SHAPE[1])
+    starts = np.searchsorted(row, np.arange(coast.GRID_SHAPE[0] + 1, dtype=row.dtype))
+    return starts, column.astype(np.int32), np.concatenate(edges)[order], points
 
 
 def _edges(polygons: NDArray[np.object_]) -> Floats:

@@ -82,15 +82,20 @@ def groups(keys: NDArray[np.integer]) -> list[NDArray[np.intp] | slice]:
     return [*np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)]
 
 
-def bilinear(window: NDArray[np.floating], row: Floats, column: Floats) -> Floats:
-    """Interpolate in a window of at least 2 × 2 values. Any void corner makes a void."""
+def bilinear(
+    window: NDArray[np.floating], row: Floats, column: Floats, top: int = 0, left: int = 0
+) -> Floats:
+    """Interpolate in a window of at least 2 × 2 values, which starts at `top` and `left`.
+
+    Any void corner makes a void.
+    """
     if len(row) >= _MANY and window.dtype == np.float32:
         from geocoord.world.terrain import _bilinear
 
         heights = np.empty(len(row))
-        _bilinear.interpolate(*map(np.ascontiguousarray, (window, row, column)), heights)
+        _bilinear.interpolate(*map(np.ascontiguousarray, (window, row, column)), top, left, heights)
         return heights
-    height, width = window.shape
+    (height, width), row, column = window.shape, row - top, column - left
     i = np.minimum(row.astype(np.intp), height - 2)
     j = np.minimum(column.astype(np.intp), width - 2)
     cells, corner, right = window.ravel(), i * width + j, column - j

@@ -121,9 +121,7 @@ class Raster(Grid):
                 raw = file.read(1, window=(rows, columns), masked=True)
                 window = self.in_metres(raw.data.view(np.int16) if self._signed else raw.data)
                 window[np.ma.getmaskarray(raw)] = np.nan
-                heights[points] = bilinear(
-                    window, row[points] - rows[0], column[points] - columns[0]
-                )
+                heights[points] = bilinear(window, row[points], column[points], rows[0], columns[0])
         return heights
 
     def _crs(self, data: Any) -> CRS:

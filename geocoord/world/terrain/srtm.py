@@ -98,7 +98,7 @@ class Tile(Grid):
                 last, reached = data[-2 * columns :], bottom
                 stored = np.frombuffer(data, ">i2").reshape(bottom - top, columns)[:, left:right]
                 heights[points] = bilinear(
-                    self.in_metres(stored), row[points] - top, column[points] - left
+                    self.in_metres(stored), row[points], column[points], top, left
                 )
             # To the end, so that an archive's checksum is verified.
             if self._packed and file.tell() + _count_rest(file) != 2 * rows * columns:

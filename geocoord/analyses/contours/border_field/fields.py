@@ -12,10 +12,10 @@ from geocoord.analyses.common.ground.survey import Survey
 from geocoord.analyses.common.ground.terminals import Terminals
 from geocoord.analyses.contours.border_field.lines import Places
 from geocoord.core.propagation import p1812
-from geocoord.geo import geodesy
+from geocoord.geo import fans, geodesy
 from geocoord.quantities import Floats
 from geocoord.study.propagation import Propagation
-from geocoord.world import radials
+from geocoord.world import radials, wetness
 from geocoord.world.terrain import Gaps
 
 DIPOLE_DBI = 2.15
@@ -152,7 +152,7 @@ class Fields:
         turn = np.arctan2(east, np.cos(lat) * np.cos(angle) - np.sin(lat) * north)
         at = np.degrees(np.arcsin(up.clip(-1, 1))), self.site.lon_deg + np.degrees(turn)
         wet_km = np.zeros((_RAYS, _RINGS))
-        wet_km[used] = step_km * np.cumsum(~self.paths.medium.water.is_land(*at), axis=1)
+        wet_km[used] = step_km * np.cumsum(wetness.is_wet(self.paths.medium.water, *at), axis=1)
         ring = np.minimum(km // step_km, _RINGS - 1).astype(np.intp)
         most_km = np.maximum(wet_km[ray, ring], wet_km[(ray + 1) % _RAYS, ring])
         return np.minimum((most_km + step_km * (most_km > 0)) / np.maximum(km, _CLOSEST_KM), 1)
@@ -238,11 +238,10 @@ class Fields:
 
     @cached_property
     def _flat(self) -> radials.Radials:
-        site = self.site
-        ground = radials.trace(site.lat_deg, site.lon_deg, np.array([0.0, 180, 0, 180]), _RANGE_KM)
-        sea = np.zeros(ground.sea.shape, bool)
+        fan = self.site.lat_deg, self.site.lon_deg, np.array([0.0, 180, 0, 180]), _RANGE_KM
+        level, sea = np.zeros((4, len(_RANGE_KM))), np.zeros((4, len(_RANGE_KM)), bool)
         sea[2:] = True
-        return replace(ground, sea=sea, water=None)
+        return radials.Radials(*fan, *fans.along(*fan), level, sea, level > 0, Gaps(), True, None)
 
     def _flat_db(self, medium: Medium, ends: Terminals) -> Floats:
         wanted = np.zeros(self._flat.sea.shape, bool)

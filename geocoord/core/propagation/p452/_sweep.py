@@ -100,7 +100,7 @@ def _nearest_miss(
     least = _GREATEST
     for i in range(np.uint64(first), np.uint64(stop)):
         bits = np.float64(_miss(x[i], z[i], d, start, slope)).view(np.int64)
-        least = min(least, (bits | _PLACES) - np.int64(i))  # type: ignore[call-overload]
+        least = min(least, (bits | _PLACES) - np.int64(i))  # type: ignore[assignment]
     best = _PLACES - (least & _PLACES)
     return _miss(x[best], z[best], d, start, slope), best
 
