@@ -1,6 +1,7 @@
-"""Selecting and editing one of 10 000 stations in Chromium, against a bare st_folium page."""
+"""Selecting and editing one of 10 000 stations in Chromium, against a bare page and the release."""
 
 import csv
+import shutil
 import statistics
 import tempfile
 import time
@@ -8,12 +9,22 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from benchmarks.harness import ROOT, Row
-from benchmarks.register import write_register
+import numpy as np
+
+from benchmarks.harness import RELEASE, ROOT, Row, in_new_process, release_folder
+from benchmarks.register import MOST_SLOWER_PERCENT, write_register
 
 STATIONS = 10_000
-REPEATS = 5
+REPEATS, ROUNDS = 5, 2
 CENTRE, ZOOM = (48.0, 5.0), 5
+STATIC = ROOT / "geocoord" / "ui" / "map" / "static"
+# The stations to click stand apart, at sea, so that every page picks the same one.
+TARGETS = {f"target-{n}": (44.5 + n / 2, -6.0) for n in range(REPEATS)}
+STEPS = (
+    "Select one of 10 000 stations, with their contours on the map",
+    "Edit one, until the map shows it",
+    "Edit one, until its contour and the result are redrawn",
+)
 
 # The quickest plain way: one GeoJSON layer on a canvas, read once, with only the click returned.
 BARE = """
@@ -44,13 +55,13 @@ def page():
 """
 
 
-def _seconds(step: Callable[[str, tuple[float, float]], None], targets: dict[str, Any]) -> float:
+def _seconds(step: Callable[[str, tuple[float, float]], None]) -> list[float]:
     times = []
-    for id, point in targets.items():
+    for id, point in TARGETS.items():
         started = time.perf_counter()
         step(id, point)
         times.append(time.perf_counter() - started)
-    return statistics.median(times)
+    return times
 
 
 def _until(page: Any, condition: str) -> None:
@@ -59,12 +70,10 @@ def _until(page: Any, condition: str) -> None:
     page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
 
 
-def _bare(browser: Any, folder: Path, targets: dict[str, Any]) -> float:
+def _bare(browser: Any, folder: Path) -> float:
     from scripts.drive_app import App, Server
 
-    source = BARE.format(
-        static=str(ROOT / "geocoord" / "ui" / "map" / "static"), centre=CENTRE, zoom=ZOOM
-    )
+    source = BARE.format(static=str(STATIC), centre=CENTRE, zoom=ZOOM)
     (folder / "bare_page.py").write_text(source, encoding="utf-8")
     (folder / "bare.py").write_text("import bare_page\nbare_page.page()\n", encoding="utf-8")
     with Server(folder, script=folder / "bare.py") as server:
@@ -80,16 +89,17 @@ def _bare(browser: Any, folder: Path, targets: dict[str, Any]) -> float:
             page.mouse.click(corner["x"] + pixel["x"], corner["y"] + pixel["y"])
             _until(page, f"document.body.textContent.includes('Selected {id}')")
 
-        seconds = _seconds(select, targets)
+        seconds = statistics.median(_seconds(select))
         page.context.close()
     return seconds
 
 
-def _ours(browser: Any, study: Path, targets: dict[str, Any]) -> tuple[float, float, float]:
-    from scripts.drive_app import App, Server
+def session(study: str) -> list[list[float]]:
+    """Return the seconds of each of the `STEPS`, each time that it is taken."""
+    from scripts.drive_app import App, Server, chromium
 
     layer_url = "geocoord.state.layers.find(layer => layer.id === '{}').url".format
-    with Server(study.parent, study) as server:
+    with Server(Path(study).parent, Path(study)) as server, chromium() as browser:
         app = App(browser, server.url)
         app.answer.get_by_role("status").first.wait_for()
         app.idle()
@@ -101,7 +111,7 @@ def _ours(browser: Any, study: Path, targets: dict[str, Any]) -> tuple[float, fl
             _until(app.page, f"document.querySelector('input[aria-label=Id]')?.value === '{id}'")
             app.idle()
 
-        selecting = _seconds(select, targets)
+        selecting = _seconds(select)
         shown, redrawn = [], []
         for number in range(REPEATS):
             before = [app.map.evaluate(layer_url(id)) for id in ("base_station", "pfd/contours")]
@@ -118,28 +128,45 @@ def _ours(browser: Any, study: Path, targets: dict[str, Any]) -> tuple[float, fl
                 times.append(time.perf_counter() - started)
             app.idle()
         app.page.context.close()
-    return selecting, statistics.median(shown), statistics.median(redrawn)
+    return [selecting, shown, redrawn]
+
+
+def _register(folder: Path) -> str:
+    folder.mkdir()
+    study = write_register(folder, STATIONS - REPEATS)
+    with (folder / "register.csv").open("a", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([id, *at, 150, 20, 12.5] for id, at in TARGETS.items())
+    return str(study)
 
 
 def measure() -> list[Row]:
+    """Take the two versions in turn, since the machine's speed drifts."""
     from scripts.drive_app import chromium
 
-    # The stations to click stand apart, at sea, so that both pages pick the same one.
-    targets = {f"target-{n}": (44.5 + n / 2, -6.0) for n in range(REPEATS)}
-    with tempfile.TemporaryDirectory() as name, chromium() as browser:
-        folder = Path(name)
-        study = write_register(folder, STATIONS - REPEATS)
-        with (folder / "register.csv").open("a", encoding="utf-8", newline="") as file:
-            csv.writer(file).writerows([id, *at, 150, 20, 12.5] for id, at in targets.items())
-        bare = _bare(browser, folder, targets)
-        selecting, editing, recomputing = _ours(browser, study, targets)
-
-    def row(what: str, seconds: float) -> Row:
-        measured = f"{seconds:.2f} s, {seconds / bare:.2f} times a bare page's click ({bare:.2f} s)"
-        return Row(what, measured, "at most 2 times", seconds <= 2 * bare)
-
-    return [
-        row("Select one of 10 000 stations, with their contours on the map", selecting),
-        row("Edit one, until the map shows it", editing),
-        row("Edit one, until its contour and the result are redrawn", recomputing),
-    ]
+    in_new_process("geocoord.ui.warm_up", "compile_all")
+    released = release_folder() / "geocoord" / "ui" / "static" / "vendor"
+    shutil.copytree(STATIC / "vendor", released, dirs_exist_ok=True)
+    with tempfile.TemporaryDirectory() as name:
+        with chromium() as browser:
+            bare = _bare(browser, Path(_register(Path(name, "bare"))).parent)
+        times = [
+            in_new_process(__name__, "session", _register(Path(name, str(n))), release=n % 2 == 1)[
+                0
+            ]
+            for n in range(2 * ROUNDS)
+        ]
+    rows = []
+    for what, now, then in zip(
+        STEPS, *(np.median(times[n::2], (0, 2)) for n in (0, 1)), strict=True
+    ):
+        slower_percent = 100 * (now / then - 1)
+        rows.append(
+            Row(
+                what,
+                f"{now:.2f} s: {now / bare:.2f} times a bare page's click, and "
+                f"{slower_percent:+.0f} % on {RELEASE}'s {then:.2f} s",
+                f"at most 2 times, and {MOST_SLOWER_PERCENT} % slower",
+                bool(now <= 2 * bare and slower_percent <= MOST_SLOWER_PERCENT),
+            )
+        )
+    return rows

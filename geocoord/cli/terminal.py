@@ -31,19 +31,20 @@ def say(text: str, style: str = "") -> None:
 def progress() -> Iterator[Progress]:
     """Show a bar on the error stream while a run lasts, if that is a terminal.
 
-    A long stage is announced either way.
+    A long stage is announced either way: before it starts, and once its pace is known.
     """
     console = Console(stderr=True)
     label = TextColumn("{task.description}", markup=False)
     left = TextColumn("{task.fields[left]}")
     columns = label, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), left
-    warned: set[str] = set()
+    warned: set[tuple[str, bool]] = set()
     with Bars(*columns, console=console, transient=True, disable=not console.is_terminal) as bars:
         task = bars.add_task("Starting", left="")
 
         def report(text: str, done: int, total: int) -> None:
-            if text not in warned and (notice := pace.notice(text)):
-                warned.add(text)
+            stage = text, bool(pace.left(text))
+            if stage not in warned and (notice := pace.notice(text)):
+                warned.add(stage)
                 console.print(Text(f"{notice} Ctrl-C stops it.", "yellow"))
             bars.update(task, description=text, completed=done, total=total, left=pace.left(text))
 

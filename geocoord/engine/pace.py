@@ -4,8 +4,10 @@ import math
 from collections import deque
 from typing import Self
 
-#: Work that has longer than this to run says so as soon as its pace is known.
+#: Work that may run longer than this says so before it starts, and again once its pace is known.
 LONG_S = 180.0
+#: Work is cut into pieces of about this long.
+PIECE_S = 0.5
 # The pace is that of about the last minute, and is believed once it spans a second.
 _WINDOW_S, _LEAST_SPAN_S = 60.0, 1.0
 # The first piece also pays for loading and compiling, which never take this long.
@@ -13,21 +15,25 @@ _MOST_LOADING_S = 60.0
 
 
 class Stage(str):
-    """The label that a `progress` callback is given. `remaining_s` is None until it is known."""
+    """The label that a `progress` callback is given.
+
+    `remaining_s` is None until it is known. `large` tells from the start that it may be long.
+    """
 
     remaining_s: float | None
+    large: bool
 
-    def __new__(cls, label: str, remaining_s: float | None = None) -> Self:
+    def __new__(cls, label: str, remaining_s: float | None = None, large: bool = False) -> Self:
         stage = super().__new__(cls, label)
-        stage.remaining_s = remaining_s
+        stage.remaining_s, stage.large = remaining_s, large
         return stage
 
 
 class Pace:
     """Estimates the time remaining from when pieces are finished."""
 
-    def __init__(self, now_s: float) -> None:
-        self._started_s = now_s
+    def __init__(self, now_s: float, large: bool = False) -> None:
+        self._started_s, self.large = now_s, large
         self._marks: deque[tuple[float, int]] = deque()
         self._each_s: float | None = None
         self._at_once = 1
@@ -67,8 +73,12 @@ def left(label: str) -> str:
 
 def notice(label: str) -> str:
     """Return the sentence that warns of a long stage, or nothing."""
-    seconds = getattr(label, "remaining_s", None) or 0.0
-    return f"{label}: this will take about {_duration(seconds)}." if seconds > LONG_S else ""
+    seconds = getattr(label, "remaining_s", None)
+    if seconds is None and getattr(label, "large", False):
+        return f"{label}: this is a large job, and may take several minutes or more."
+    if seconds and seconds > LONG_S:
+        return f"{label}: this will take about {_duration(seconds)}."
+    return ""
 
 
 def _duration(seconds: float) -> str:

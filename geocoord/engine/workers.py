@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from threading import Event, Thread
 from typing import Any
 
-from geocoord.engine.pace import Pace, Stage
+from geocoord.engine.pace import LONG_S, PIECE_S, Pace, Stage
 from geocoord.errors import InputError
 
 Progress = Callable[[str, int, int], None]
@@ -60,19 +60,20 @@ class Work:
         if self.workers is not None and self.workers < 1:
             raise InputError(f"workers must be at least 1; found {self.workers}")
 
-    def report(self, label: str, done: int, total: int) -> None:
+    def report(self, label: str, done: int, total: int, *, large: bool = False) -> None:
         """Tell of progress, and stop here if the run was cancelled."""
         self._check()
         now_s = time.perf_counter()
         if not done or label not in self._paces:
-            self._paces[label] = Pace(now_s)
+            self._paces[label] = Pace(now_s, large)
         if self.progress:
-            self.progress(Stage(label, self._paces[label].note(now_s, done, total)), done, total)
+            pace = self._paces[label]
+            self.progress(Stage(label, pace.note(now_s, done, total), pace.large), done, total)
 
     def finish(self, function: Callable[[Any], Any], pieces: _Pending, label: str) -> _Finished:
         """Yield the number and the result of each piece, in the order in which they finish."""
         pending = dict(pieces)
-        self.report(label, 0, len(pieces))
+        self.report(label, 0, len(pieces), large=len(pieces) * PIECE_S > LONG_S * self._at_once)
         place = self._on_cluster if self.scheduler and pending else self._locally
         with closing(place(function, pending, self._paces[label])) as finished:
             for number, value in finished:
@@ -86,12 +87,16 @@ class Work:
             self._pool.shutdown(wait=abandon, kill_workers=abandon)
             self._pool = None
 
+    @property
+    def _at_once(self) -> int:
+        return self.workers or min(_cores(), _MOST_BY_DEFAULT)
+
     def _check(self) -> None:
         if self.cancel and self.cancel.is_set():
             raise Cancelled
 
     def _locally(self, function: Callable[[Any], Any], pending: _Pending, pace: Pace) -> _Finished:
-        workers = self.workers or min(_cores(), _MOST_BY_DEFAULT)
+        workers = self._at_once
         worth_it = self.workers is not None or self._pool is not None
         warm = False  # the first piece also pays for loading, so its time says little
         while pending and not (worth_it and workers > 1 and len(pending) > 1):

@@ -3,8 +3,6 @@
 import os
 from pathlib import Path
 
-from geocoord.ui import warm_up
-
 STUDY_VARIABLE = "GEOCOORD_STUDY"
 
 # An installed copy cannot count on .streamlit/config.toml, which says the same for
@@ -63,5 +61,4 @@ def launch(study: Path | None = None, port: int | None = None) -> None:
     config.get_config_options(force_reparse=True, options_from_flags=options)
     flags = {name.replace(".", "_"): value for name, value in options.items()}
     script = Path(__file__).parent / "script" / "__main__.py"
-    with warm_up.in_background():
-        bootstrap.run(str(script), is_hello=False, args=[], flag_options=flags)
+    bootstrap.run(str(script), is_hello=False, args=[], flag_options=flags)

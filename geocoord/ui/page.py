@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from geocoord.ui import launch, session
+from geocoord.ui import launch, session, warm_up
 from geocoord.ui.map import study_map
 from geocoord.ui.panels import answer, dialogs, study_panel, toolbar
 from geocoord.ui.state.runs import explain
@@ -27,6 +27,8 @@ _ICON = (
 def main() -> None:
     """Draw the page. Streamlit calls this again after everything that the user does."""
     launch.stop_address_lookups()  # for `streamlit run`, which passes by `launch`
+    if st.context.url:  # a browser's page, and not a script's
+        warm_up.begin()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     st.set_page_config(page_title="geocoord", page_icon=_ICON, layout="wide")
     panels = st.session_state.get("panels", _HIDDEN)

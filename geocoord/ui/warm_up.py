@@ -9,8 +9,8 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 # Between them, these examples use the kernels; those that are wanted soonest come first.
@@ -20,27 +20,18 @@ EXAMPLES = (
 _AFTER_THE_FIRST_PAGE_S = 4.0
 
 
-@contextmanager
-def in_background(delay_s: float = _AFTER_THE_FIRST_PAGE_S) -> Iterator[None]:
-    """Compile, after a pause, for as long as this context lasts."""
-    started: list[subprocess.Popen] = []
+@cache
+def begin(delay_s: float = _AFTER_THE_FIRST_PAGE_S) -> None:
+    """Start compiling after a pause, once. It ends with this process, if not before."""
 
     def start() -> None:
         with suppress(OSError):
             if not _done_mark().exists():
-                started.append(_spawn())
+                _spawn().wait()
 
     timer = threading.Timer(delay_s, start)
     timer.daemon = True
     timer.start()
-    try:
-        yield
-    finally:
-        timer.cancel()
-        timer.join()
-        for process in started:
-            process.terminate()
-            process.wait()
 
 
 def compile_all() -> None:

@@ -24,6 +24,22 @@ def test_the_time_remaining_is_known_from_the_second_piece(monkeypatch):
     assert not pace.notice(heard[150][0])
 
 
+@pytest.mark.parametrize(
+    ("pieces", "cores", "told"), [(900, 2, True), (900, 8, False), (90, 1, False)]
+)
+def test_a_large_job_says_so_before_its_first_piece(pieces, cores, told):
+    class Heard(Exception):
+        pass
+
+    def progress(label, done, total):
+        raise Heard(pace.notice(label), done)
+
+    with pytest.raises(Heard) as first:
+        next(Work(cores, None, progress).finish(pytest.fail, dict.fromkeys(range(pieces)), "Maps"))
+    words = "Maps: this is a large job, and may take several minutes or more."
+    assert first.value.args == (words * told, 0)
+
+
 def test_workers_that_finish_together_give_their_common_pace():
     each = Pace(0.0)
     each.expect(4.0, 2)

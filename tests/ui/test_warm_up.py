@@ -1,6 +1,5 @@
-import subprocess
-import sys
 import threading
+from unittest.mock import Mock
 
 import pytest
 
@@ -23,18 +22,14 @@ def test_the_examples_are_run_once_for_each_version_of_the_code(monkeypatch, tmp
     assert [each.name for each in tmp_path.glob("*.compiled")] == ["new.compiled"]
 
 
-def test_it_waits_for_the_first_page_and_ends_with_the_app(monkeypatch):
-    spawned, begun = [], threading.Event()
-
-    def spawn():
-        spawned.append(subprocess.Popen([sys.executable, "-c", "import time; time.sleep(60)"]))
-        begun.set()
-        return spawned[-1]
-
-    monkeypatch.setattr(warm_up, "_spawn", spawn)
-    with warm_up.in_background():
-        pass
-    assert not spawned
-    with warm_up.in_background(0):
-        assert begun.wait(30)
-    assert spawned[0].returncode is not None
+def test_it_begins_once_and_only_where_something_is_left_to_compile(monkeypatch):
+    spawned, timers, timer = [], [], threading.Timer
+    monkeypatch.setattr(warm_up, "_spawn", lambda: spawned.append(1) or Mock())
+    monkeypatch.setattr(threading, "Timer", lambda *a: timers.append(timer(*a)) or timers[-1])
+    for _ in range(2):
+        warm_up.begin.cache_clear()
+        warm_up.begin(0)
+        warm_up.begin(0)
+        timers[-1].join()
+        warm_up._done_mark().touch()
+    assert (len(timers), len(spawned)) == (2, 1)
