@@ -1,6 +1,6 @@
 """A study's stations as map layers, for the package and the report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,17 +22,21 @@ def kind_title(kind: str) -> str:
     return about(Study.model_fields[kind]).label
 
 
+def placed(contents: Contents) -> Iterator[tuple[str, list[Any], Any]]:
+    """Yield each kind of station that has a place, with the study's stations and their shapes."""
+    for kind in ("fs_link", *_POINT_KINDS):
+        stations: list[Any] = list(contents.items[kind].values())
+        if stations and kind == "fs_link":
+            yield kind, stations, _hops(stations)
+        elif stations:
+            lon_deg, lat_deg = [s.lon_deg for s in stations], [s.lat_deg for s in stations]
+            yield kind, stations, shapely.points(lon_deg, lat_deg)
+
+
 def station_layers(contents: Contents) -> list[Layer]:
     """Return a layer for each kind of station that the study has and that has a place."""
     layers = []
-    for kind in ("fs_link", *_POINT_KINDS):
-        stations: list[Any] = list(contents.items[kind].values())
-        if not stations:
-            continue
-        if kind == "fs_link":
-            places = _hops(stations)
-        else:
-            places = shapely.points([(s.lon_deg, s.lat_deg) for s in stations])
+    for kind, stations, places in placed(contents):
         features = [
             Feature(place, {"kind": kind, "id": station.id, "name": station.name})
             for place, station in zip(places, stations, strict=True)

@@ -85,15 +85,12 @@ def pack(
     order = np.argsort(feature, kind="stable")
     paths = paths[order]
 
-    lon, lat = np.rint(shapely.get_coordinates(paths).T * _UNITS_PER_DEGREE)
+    points = shapely.get_coordinates(paths)
     start = np.concatenate([[0], np.cumsum(shapely.get_num_coordinates(paths))])
     if thinning > 1:
-        lengths = np.diff(start)
-        place = np.arange(len(lon)) - np.repeat(start[:-1], lengths)
-        kept = (place % thinning == 0) | np.repeat(lengths < 12 * thinning, lengths)
-        kept |= np.abs(lon) == 180 * _UNITS_PER_DEGREE
-        kept[start[1:] - 1] = True
-        lon, lat, start = lon[kept], lat[kept], np.concatenate([[0], np.cumsum(kept)])[start]
+        kept = _thinned(points[:, 0], start, thinning)
+        points, start = points.take(kept, axis=0), kept.searchsorted(start)
+    lon, lat = np.rint(points.T * _UNITS_PER_DEGREE)
     if isinstance(colours, str):
         palette, colour = np.array([colours]), np.zeros(count, dtype=int)
     else:
@@ -118,6 +115,18 @@ def pack(
     header += b" " * (-len(header) % 4)
     body = b"".join(array.astype("<i4").tobytes() for array in arrays.values())
     return len(header).to_bytes(4, "little") + header + body
+
+
+def _thinned(lon_deg: Floats, start: NDArray[np.intp], thinning: int) -> NDArray[np.intp]:
+    """Return the vertices that are kept of the paths that begin at `start`."""
+    lengths = np.diff(start)
+    steps = np.where(lengths < 12 * thinning, 1, thinning)
+    counts = -(-lengths // steps)
+    before = np.cumsum(counts) - counts
+    kept = (lon_deg == 180) | (lon_deg == -180)
+    shifts = np.repeat(start[:-1] - steps * before, counts)
+    kept[np.arange(counts.sum()) * np.repeat(steps, counts) + shifts] = kept[start[1:] - 1] = True
+    return np.flatnonzero(kept)
 
 
 def image(

@@ -16,7 +16,7 @@ from geocoord.engine import regions
 from geocoord.engine.result import Layer, Raster, Result, format_value
 from geocoord.engine.scene import Contents, Scene, terrain_stamp
 from geocoord.io import palette
-from geocoord.io.stations import kind_title, station_layers
+from geocoord.io.stations import kind_title, placed
 from geocoord.io.wording import with_unit
 from geocoord.ui.map import picking
 from geocoord.ui.map.drawings import Sheet, enclosing, extent, image, pack
@@ -42,16 +42,14 @@ _HALO = "#ffd23f"
 def station_sheets(contents: Contents) -> list[Sheet]:
     """Return a sheet for each kind of station that has a place of its own."""
     sheets = []
-    for layer in station_layers(contents):
-        places = np.array([feature.geometry for feature in layer.features])
-        stations: list[Any] = list(contents.items[layer.key].values())
-        if layer.key == "fs_link":
+    for kind, stations, places in placed(contents):
+        if kind == "fs_link":
             ends = shapely.points([(link.rx_lon_deg, link.rx_lat_deg) for link in stations])
             places = shapely.geometrycollections(np.column_stack([places, ends]))
         tips = [
             f"{s.id}\n{s.name}{' · ' * bool(s.name)}{s.frequency_mhz:.10g} MHz" for s in stations
         ]
-        sheets.append(_stations(layer.key, places, [s.id for s in stations], tips))
+        sheets.append(_stations(kind, places, [s.id for s in stations], tips))
     return sheets
 
 
@@ -213,7 +211,7 @@ def _layer(
     owner: str, layer: Layer, colour: str, frames: dict[Any, int], fading: float, framed: bool
 ) -> Sheet:
     features = layer.features
-    shapes = np.array([feature.geometry for feature in features])
+    shapes = np.fromiter((feature.geometry for feature in features), object, len(features))
     statuses = {feature.properties.get("status") for feature in features}
     keys = [(palette.STATUS_LABELS[s], each) for s, each in palette.STATUS.items() if s in statuses]
     if statuses == {"info"}:
