@@ -182,6 +182,12 @@ def zones(scene: Scene) -> Layer:
     return Layer("zones", "Zones", "zone", describe(borders(scene), "zone", outlines, about))
 
 
+def zone_warnings(scene: Scene) -> list[str]:
+    """Return what the zones' files hold that is no part of them."""
+    found = (_left_out(scene, zone).get("warnings", ()) for zone in scene.select("zone"))
+    return list(dict.fromkeys(text for each in found for text in each))
+
+
 def _left_out(scene: Scene, zone: Zone) -> dict[str, list[str]]:
     """Return the ``warnings`` property of a zone whose file has features without an area."""
     features = scene.features(zone.file, zone.layer, zone.crs) if zone.file else []

@@ -1,12 +1,13 @@
 """Read a study file and the files that it names."""
 
+from dataclasses import replace
 from functools import lru_cache, reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from geocoord.engine import digits
 from geocoord.engine.result import Doubt
-from geocoord.engine.scene import Contents, Features, LeftOut, stamp
+from geocoord.engine.scene import Contents, Features, LeftOut, Scene, stamp
 from geocoord.errors import InputError, Problem
 from geocoord.io.readers.files.text import read_text
 from geocoord.io.readers.gis.layer import ChoiceNeeded
@@ -71,7 +72,12 @@ def read_contents(study: Study) -> Contents:
             unread[table.kind] = (*unread.get(table.kind, ()), doubt)
     if problems := problems + study.dangling(items):
         raise InputError.listing(problems, source)
-    return Contents(study, items, table_of, warnings, left_out, read_text, _features, unread)
+    contents = Contents(study, items, table_of, warnings, left_out, read_text, _features, unread)
+    if any(zone.file for zone in study.zone):
+        from geocoord.engine import regions
+
+        return replace(contents, warnings=[*warnings, *regions.zone_warnings(Scene(contents))])
+    return contents
 
 
 def _missing_files(study: Study) -> list[Problem]:

@@ -83,6 +83,7 @@ def test_a_zone_keeps_every_area(scene, features, right):
 def test_a_zone_tells_of_points_and_refuses_an_outline_drawn_as_a_line(scene):
     [zone] = regions.zones(scene(EAST, Point(0, 0))).features
     assert "feature 2" in zone.properties["warnings"][0]
+    assert scene(EAST, Point(0, 0))._contents.warnings == zone.properties["warnings"]
     with pytest.raises(InputError, match=r"zone 'z': feature 2 .* closed line"):
         regions.zones(scene(EAST, FAR.boundary))
 
