@@ -92,8 +92,30 @@ def partition(outlines: np.ndarray, codes: list[str]) -> dict[Holders, BaseGeome
     return dict(zip(groups, shapely.coverage_simplify(merged, 2 * TOLERANCE_DEG), strict=True))
 
 
+def shared_out(sea: BaseGeometry, beside: dict[str, BaseGeometry]) -> dict[str, BaseGeometry]:
+    """Return the part of a sea that is nearest to each territory beside it."""
+    if len(beside) == 1:
+        return dict.fromkeys(beside, sea)
+    owner = {
+        (x, y): code
+        for code, shape in beside.items()
+        for x, y in shapely.get_coordinates(shapely.segmentize(shape, 0.05))
+    }
+    cells = shapely.voronoi_polygons(shapely.multipoints(list(owner)), extend_to=sea, ordered=True)
+    codes, shares = np.array(list(owner.values())), {}
+    *first, last = beside
+    for code in first:
+        nearest = on_grid(shapely.union_all(shapely.get_parts(cells)[codes == code]), GRID_DEG)
+        shares[code] = on_grid(seams.polygonal(sea.intersection(nearest)), GRID_DEG)
+        sea = on_grid(seams.polygonal(sea.difference(nearest)), GRID_DEG)
+    return {**shares, last: sea}
+
+
 def hand_over_seas(territories: dict[str, BaseGeometry]) -> None:
-    """Give a territory the sea round it, which the source draws as its sovereign's alone."""
+    """Give a territory the sea round it, which the source draws as its sovereign's alone.
+
+    So too any speck of the sovereign that is left where two drawings of a coast disagree.
+    """
     for sovereign in sorted(
         {administration_of(c) for c in territories if administration_of(c) != c}
     ):
@@ -101,8 +123,9 @@ def hand_over_seas(territories: dict[str, BaseGeometry]) -> None:
         kept = []
         for part in shapely.get_parts(territories[sovereign]):
             beside = [code for code in own if territories[code].intersects(part)]
-            if len(beside) == 1 and land.land_within(part).area < 0.3 * part.area:
-                territories[beside[0]] = shapes.union([territories[beside[0]], part])
+            if beside and (part.area < GAP_DEG2 or land.land_within(part).area < 0.3 * part.area):
+                for code, share in shared_out(part, {c: territories[c] for c in beside}).items():
+                    territories[code] = shapes.union([territories[code], share])
             else:
                 kept.append(part)
         territories[sovereign] = seams.tidy(shapely.multipolygons(kept))
