@@ -7,21 +7,28 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from geocoord.analyses.common.constellations import orbits_of
 from geocoord.engine import digits, regions
+from geocoord.engine.result import Doubt
 from geocoord.engine.scene import Scene, stamp
 from geocoord.errors import InputError, suggest
 from geocoord.geo import footprints, orbits, shapes
 from geocoord.quantities import Floats
 from geocoord.study.areas import Area, Footprint
 from geocoord.study.earth_stations import MesPopulation
+from geocoord.world.borders import Borders
 from geocoord.world.downloads.sources import credit_for
 from geocoord.world.population import SOURCE, Population, everyone, rasters
 
 # A grid that misses less than this share of an area's people draws no warning.
 _MISSED_SHARE = 0.01
+# [ours] A territory that an area leaves out could matter to a receiver within the first distance,
+# and to one within the second, M.1039's range, that is nearer to it than to the area.
+_BESIDE_KM, _IN_RANGE_KM = 100.0, 600.0
+_KM_PER_DEG = 110.0
 
 
 def area_shape(scene: Scene, area: Area) -> BaseGeometry:
@@ -34,6 +41,47 @@ def area_shape(scene: Scene, area: Area) -> BaseGeometry:
         return _footprint_shape(scene, area.footprint)
     borders = regions.borders(scene)
     return shapes.union(borders.shape(code) for code in area.countries)
+
+
+def omitted_territories(
+    scene: Scene, population: MesPopulation, lat_deg: ArrayLike, lon_deg: ArrayLike
+) -> list[Doubt]:
+    """Return a doubt if an area of countries leaves out territories of theirs near a receiver."""
+    if population.area is None or not population.area.countries:
+        return []
+    borders = regions.borders(scene)
+    named = {borders.find(code) for code in population.area.countries}
+    theirs = {
+        c for code in named if borders.administration(code) == code for c in borders.codes_of(code)
+    }
+    lat, lon = np.asarray(lat_deg, dtype=float), np.asarray(lon_deg, dtype=float)
+    near = []
+    for code in sorted(theirs - named):
+        km = _km_to(borders, [code], lat, lon)
+        further = (km > _BESIDE_KM) & (km <= _IN_RANGE_KM)
+        served_km = _km_to(borders, sorted(named), lat[further], lon[further])
+        if (km <= _BESIDE_KM).any() or (km[further] < served_km).any():
+            near.append(code)
+    if not near:
+        return []
+    text = (
+        f"The area of '{population.id}' leaves out {' and '.join(map(borders.name, near))}, so no "
+        f"MES is counted there, though a receiver is there or near by. Add {' and '.join(near)} to "
+        "its countries or, if no MES is there, give the area as a zone."
+    )
+    return [Doubt(text, f"mes_population.{population.id}.area.countries")]
+
+
+def _km_to(borders: Borders, codes: Sequence[str], lat_deg: Floats, lon_deg: Floats) -> Floats:
+    """Return the distance to some countries' land, or inf where it is surely out of range."""
+    lands = [borders.shape(code) for code in codes]
+    _, south, _, north = shapely.total_bounds(lands)
+    asked = np.abs(lat_deg - lat_deg.clip(south, north)) * _KM_PER_DEG <= _IN_RANGE_KM
+    km = np.full(len(lat_deg), np.inf)
+    if count := int(asked.sum()):
+        alone = Borders(codes, codes, lands, borders.source)
+        km[asked] = alone.nearest(lat_deg[asked], lon_deg[asked], [()] * count)[0]
+    return km
 
 
 def _footprint_shape(scene: Scene, spot: Footprint) -> BaseGeometry:
