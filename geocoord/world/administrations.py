@@ -18,6 +18,10 @@ _TERRITORIES = {
     "USA": "ASM GUM MNP PRI UMI VIR",
 }
 _ADMINISTRATION = {code: by for by, codes in _TERRITORIES.items() for code in codes.split()}
+# Codes that name a place for which no one administration acts. Those that begin with X are
+# contested, and Antarctica's claims are held in abeyance.
+ANTARCTICA = "ATA"
+PLACES = frozenset({ANTARCTICA, "XBN", "XSC", "XSG", "XSP", "XSR"})
 
 # ISO=ITU, where the two differ.
 _DIFFERENT = """

@@ -20,7 +20,7 @@ _THINNED_DEG, _EDGE_DEG = 0.00005, 0.01
 
 
 class Edges(NamedTuple):
-    """Some edges of the outline of one territory, its sea included, in order along it.
+    """Some edges of the outline of one territory, with its sea and claims, in order along it.
 
     `ends_deg` is ``[edge, end, (lon, lat)]``. Across a `shared` edge lies the home administration.
     """
@@ -35,7 +35,7 @@ class Outlines:
 
     def __init__(self, borders: Borders) -> None:
         self._borders = borders
-        self._bounds = shapely.bounds([borders.territory(code) for code in borders.codes])
+        self._bounds = np.array([shapely.total_bounds(borders.outlines(c)) for c in borders.codes])
         self._outlines: dict[str, tuple[Floats, Floats]] = {}
         self._shared: dict[tuple[str, str], NDArray[np.bool_]] = {}
 
@@ -69,12 +69,12 @@ class Outlines:
         return any((_dot(ups, up) < np.cos(_angle(km))).any() for ups in foreign)
 
     def _own(self, home: str | None) -> frozenset[str]:
-        return self._borders.codes_of(home) if home else frozenset()
+        return self._borders.not_foreign([home] if home else [])
 
     def _outline(self, code: str) -> tuple[Floats, Floats]:
         """Return every edge of a territory, and the vertical at the start of each."""
         if code not in self._outlines:
-            outline = shapely.simplify(self._borders.territory(code).boundary, _THINNED_DEG)
+            outline = shapely.simplify(self._borders.extent(code).boundary, _THINNED_DEG)
             edges = _cut(outline, _EDGE_DEG)
             self._outlines[code] = edges, geodesy.up_vector(edges[:, 0, 1], edges[:, 0, 0])
         return self._outlines[code]
@@ -84,7 +84,7 @@ class Outlines:
         if home is None:
             return np.zeros(len(edges), bool)
         if (code, home) not in self._shared:
-            at_home = [self._borders.territory(each) for each in sorted(self._own(home))]
+            at_home = [self._borders.territory(c) for c in sorted(self._borders.codes_of(home))]
             self._shared[code, home] = _beside(
                 edges.mean(axis=1), shapely.GeometryCollection(at_home)
             )

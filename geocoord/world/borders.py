@@ -5,6 +5,7 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike, NDArray
 from shapely.geometry.base import BaseGeometry
 
@@ -15,13 +16,16 @@ from geocoord.geo.outline_index import OutlineIndex
 from geocoord.geo.region_index import RegionIndex
 from geocoord.geo.seams import wrap_lon
 from geocoord.quantities import Floats
-from geocoord.world import administrations, packing
+from geocoord.world import administrations, claims, packing
+from geocoord.world.claims import Claim, Claims
 
 SOURCE = "OpenStreetMap (2017)"
 # [ours] How far simplifying may have moved a line from where OpenStreetMap has it.
 ERROR_KM = 0.2
 # Overlaps under a square metre are rounding where two outlines share an edge.
 _SLIVER_KM2 = 1e-6
+# A point that was found on an outline is no further from it than this.
+_ON_OUTLINE_DEG = 0.001
 
 # For each point or shape, the codes that are not to be measured to.
 Ignored = Sequence[Collection[str]]
@@ -32,7 +36,8 @@ class Borders:
 
     A code's `territory` is all that it holds, with its lakes and territorial sea. Its `shape` is
     the land in that. For a user's own borders the two are the same. Where claims overlap, each
-    claimant holds the place.
+    claimant holds the place. A contested area that is drawn for one side is a `Claim`: each of
+    its claimants is reached there, as on its water, but gains no land and no border by it.
 
     Parameters
     ----------
@@ -75,6 +80,7 @@ class Borders:
     ) -> None:
         self.source, self.error_km, self._notes = source, error_km, tuple(notes)
         self._names: dict[str, str] = {}
+        self._extents: dict[str, BaseGeometry] = {}
         for code, name in zip(codes, names, strict=True):
             self._names.setdefault(str(code), str(name))
         self.codes = tuple(sorted(self._names))
@@ -100,6 +106,23 @@ class Borders:
         """Return a country's land, lakes and territorial sea."""
         return self._territories[self._number[self._known(code)]]
 
+    def extent(self, code: str) -> BaseGeometry:
+        """Return a country's territory with all that it claims: wherever it has to be asked."""
+        if code not in self._extents:
+            first, *claimed = self.outlines(code)
+            self._extents[code] = shapes.union([first, *claimed]) if claimed else first
+        return self._extents[code]
+
+    def outlines(self, code: str) -> list[BaseGeometry]:
+        """Return what makes up a country's `extent`: its territory, and then each claim."""
+        claimed = (each.outline for each in self._claims.every if code in each.claimants)
+        return [self.territory(code), *claimed]
+
+    @cached_property
+    def places(self) -> frozenset[str]:
+        """The codes that name a place and no administration, so that none can be consulted."""
+        return frozenset({administrations.ANTARCTICA}).intersection(self.codes)
+
     def name(self, code: str) -> str:
         """Return a country's name."""
         return self._names[self._known(code)]
@@ -123,10 +146,14 @@ class Borders:
         """Return the codes of an administration and of all its territories."""
         return self._families[self.administration(administration)]
 
+    def not_foreign(self, homes: Sequence[str]) -> frozenset[str]:
+        """Return the codes that a station never consults: the `places`, and its one home's."""
+        return self.codes_of(homes[0]) | self.places if len(homes) == 1 else self.places
+
     def reach(self, geometry: BaseGeometry) -> dict[str, float]:
         """Return the km² of land of each country that a shape reaches, the largest first.
 
-        A country of which it reaches only water is there with 0.
+        A country of which it reaches only water, or only a claim, is there with 0.
         """
         return self.reach_many([geometry])[0]
 
@@ -143,13 +170,41 @@ class Borders:
             in_water = self._index.entering(geometries, (shape, country), _SLIVER_KM2)
             for i, j in zip(*in_water, strict=True):
                 reached[i][self.codes[j]] = 0.0
+        for i, met in self._claims.touched(geometries).items():
+            for code in sorted(claims.claimants(met)):
+                reached[i].setdefault(code, 0.0)
         return reached
 
     def touched(self, geometries: Geometries) -> list[set[str]]:
-        """Return the codes of the territories that each shape overlaps or touches."""
+        """Return the codes of those whose territory or claim each shape overlaps or touches."""
         found: list[set[str]] = [set() for _ in range(len(geometries))]
         for i, j in zip(*self._index.touching(geometries), strict=True):
             found[i].add(self.codes[j])
+        for i, met in self._claims.touched(geometries).items():
+            found[i] |= claims.claimants(met)
+        return [codes - self.places for codes in found]
+
+    def claims_touched(self, geometries: Geometries) -> dict[int, list[Claim]]:
+        """Return the contested areas that each shape touches, by its number, where it has any."""
+        return self._claims.touched(geometries)
+
+    def claims_at(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> dict[int, list[Claim]]:
+        """Return the contested areas that hold each point, by its number, where it has any."""
+        return self._claims.at(*_flat(lat_deg, lon_deg))
+
+    def only_claimed(self, code: str, lat_deg: float, lon_deg: float) -> list[Claim]:
+        """Return a country's claims in or on which a point lies, unless its territory has it."""
+        if not (theirs := [each for each in self._claims.every if code in each.claimants]):
+            return []
+        near = shapely.Point(lon_deg, lat_deg).buffer(_ON_OUTLINE_DEG, quad_segs=1)
+        met = [each for each in theirs if each.outline.intersects(near)]
+        return [] if met and self.territory(code).intersects(near) else met
+
+    def parties_at(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> list[tuple[str, ...]]:
+        """Return, for each point in turn, the code of each country whose `extent` holds it."""
+        found = self.codes_at(lat_deg, lon_deg)
+        for i, met in self.claims_at(lat_deg, lon_deg).items():
+            found[i] = tuple(sorted(claims.claimants(met).union(found[i])))
         return found
 
     def at(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> Any:
@@ -175,24 +230,35 @@ class Borders:
         return found
 
     def administrations_at(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> list[tuple[str, ...]]:
-        """Return, for each point in turn, every administration that holds or claims it."""
+        """Return, for each point in turn, every administration that the map gives it to.
+
+        In a contested place with a code of its own, those are all its claimants.
+        """
         held = self.codes_at(lat_deg, lon_deg)
-        by = {codes: tuple(sorted({self.administration(c) for c in codes})) for codes in set(held)}
-        return [by[codes] for codes in held]
+        by = {
+            codes: tuple(sorted({self.administration(c) for c in codes} - self.places))
+            for codes in set(held)
+        }
+        found = [by[codes] for codes in held]
+        if not all(map(self.places.isdisjoint, by)):
+            for i, met in self.claims_at(lat_deg, lon_deg).items():
+                if not self.places.isdisjoint(held[i]):
+                    found[i] = tuple(sorted(claims.claimants(met).union(found[i])))
+        return found
 
     def nearest(
         self, lat_deg: ArrayLike, lon_deg: ArrayLike, ignored: Ignored | None = None
     ) -> tuple[Floats, list[str | None]]:
         """Return the km from each point to the nearest foreign territory, and its code.
 
-        Foreign is all but each point's `ignored` codes; by default, all but those of the one
-        administration that holds the point. The distance is 0 in a foreign or contested place,
-        and inf, with no code, where nothing is foreign.
+        Foreign is all but each point's `ignored` codes; by default, all but the `places` and those
+        of the one administration that holds the point. The distance is 0 in a foreign place and
+        where territories overlap, and inf, with no code, where nothing is foreign.
         """
         lat, lon = _flat(lat_deg, lon_deg)
         if ignored is None:
             homes = self.administrations_at(lat, lon)
-            ignored = [self.codes_of(home[0]) if len(home) == 1 else () for home in homes]
+            ignored = [self.not_foreign(home) for home in homes]
         allowed = self._allowed(ignored)
         km, country = self._outlines.from_points(lat, lon, allowed)
         point, holder = self._index.locate(lat, lon)
@@ -219,6 +285,10 @@ class Borders:
 
     def _codes(self, numbers: NDArray[np.intp]) -> list[str | None]:
         return [self.codes[number] if number >= 0 else None for number in numbers.tolist()]
+
+    @cached_property
+    def _claims(self) -> Claims:
+        return Claims()
 
     @cached_property
     def _families(self) -> dict[str, frozenset[str]]:
@@ -278,6 +348,14 @@ class _Bundled(Borders):
 
     def administration(self, code: str) -> str:
         return administrations.administration_of(self._known(code))
+
+    @cached_property
+    def places(self) -> frozenset[str]:
+        return administrations.PLACES
+
+    @cached_property
+    def _claims(self) -> Claims:
+        return Claims.bundled()
 
     @cached_property
     def _territories(self) -> Geometries:

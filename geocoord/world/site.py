@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geocoord.geo import geodesy
-from geocoord.world import climate, population, radials
+from geocoord.world import claims, climate, population, radials
 from geocoord.world.borders import Borders
 from geocoord.world.terrain import Terrain
 from geocoord.world.water import SURFACES, Water
@@ -39,13 +39,16 @@ class Site:
     @property
     def claimants(self) -> tuple[str, ...]:
         """Each administration that holds or claims the place, by ISO alpha-3 code."""
-        return self._borders.administrations_at(self.lat_deg, self.lon_deg)[0]
+        return tuple(sorted(claims.claimants(self._claims).union(self._holders)))
 
     @property
     def administration(self) -> str | None:
-        """The one administration of the place; None on the high seas, and where it is contested."""
-        claimants = self.claimants
-        return claimants[0] if len(claimants) == 1 else None
+        """The one administration that the map gives the place to; None if it gives none or several.
+
+        Others may claim it: see `claimants`.
+        """
+        holders = self._holders
+        return holders[0] if len(holders) == 1 else None
 
     @property
     def surface(self) -> str:
@@ -56,7 +59,7 @@ class Site:
 
     @property
     def border_km(self) -> float:
-        """The distance to the nearest foreign territory, its sea included; 0 where contested."""
+        """The distance to the nearest foreign territory, its sea included; 0 where two overlap."""
         return float(self._borders.nearest(self.lat_deg, self.lon_deg)[0][0])
 
     def people_within(self, radius_km: float) -> float:
@@ -78,6 +81,14 @@ class Site:
             *(self._climate(name) for name in climate.QUANTITIES),
         ]
 
+    @property
+    def _holders(self) -> tuple[str, ...]:
+        return self._borders.administrations_at(self.lat_deg, self.lon_deg)[0]
+
+    @property
+    def _claims(self) -> list[claims.Claim]:
+        return self._borders.claims_at(self.lat_deg, self.lon_deg).get(0, [])
+
     def _politics(self) -> list[Fact]:
         borders = self._borders
 
@@ -85,20 +96,22 @@ class Site:
             symbol = borders.itu_symbol(code)
             return f"{borders.name(code)} ({code}{f', ITU {symbol}' if symbol else ''})"
 
-        claimants = self.claimants
-        held = "claimed by " * (len(claimants) > 1) + " and ".join(map(named, claimants))
+        holders = self._holders
+        held = "claimed by " * (len(holders) > 1) + " and ".join(map(named, holders))
         codes = borders.codes_at(self.lat_deg, self.lon_deg)[0]
-        if territories := [code for code in codes if code not in claimants]:
-            held += f", for {' and '.join(map(named, territories))}"
+        if territories := [code for code in codes if code not in holders]:
+            names = " and ".join(map(named, territories))
+            held = f"{held}, for {names}" if held else f"none, since {names} has none"
         (km,), (code,) = borders.nearest(self.lat_deg, self.lon_deg)
         near = f", within the borders' error of {borders.error_km:g} km" * bool(
             0 < km < borders.error_km
         )
         border = f"{km:.{2 if km < 1 else 1}f} km to {named(code)}{near}" if code else "none"
-        if len(claimants) > 1:  # to name one of them as foreign would take a side
+        if len(holders) > 1:  # to name one of them as foreign would take a side
             border = "0 km, since the claims overlap here"
         return [
             Fact("Administration", held or "none", borders.source),
+            *(Fact("Contested area", str(each), claims.SOURCE) for each in self._claims),
             Fact("Nearest border", border, borders.source),
         ]
 

@@ -40,6 +40,8 @@ def words(borders: Borders, found: Sequence[Standing]) -> str:
             return f"Consult {len(names)} countries."
         *rest, last = names
         return f"Consult {', '.join(rest)}{' and ' * bool(rest)}{last}."
+    if any(each.antarctic for each in found):
+        return "Only Antarctica is reached abroad, and it has no administration to consult."
     if not (gaps := [each.contour for each in found if each.contour]):
         return "No contour reaches another country."
     km, code = min(gaps)

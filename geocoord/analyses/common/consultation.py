@@ -108,7 +108,7 @@ def border_table(countries: Borders, found: Iterable[Standing]) -> Table:
 
 
 def country_table(countries: Borders, features: Iterable[Feature]) -> Table:
-    """Return the land of each country in each contour: 0 where it reaches only water."""
+    """Return the land of each country in each contour: 0 where it reaches only water or a claim."""
     columns = [
         Column("contour", "Contour"),
         Column("code", "Code"),
@@ -119,8 +119,9 @@ def country_table(countries: Borders, features: Iterable[Feature]) -> Table:
     ]
 
     @cache
-    def about(code: str) -> tuple[str | None, str]:
-        return countries.itu_symbol(code), countries.administration(code)
+    def about(code: str) -> tuple[str | None, str | None]:
+        by = None if code in countries.places else countries.administration(code)
+        return countries.itu_symbol(code), by
 
     rows = [
         (feature.properties["id"], code, countries.name(code), km2, *about(code))

@@ -9,11 +9,16 @@ import shapely
 
 from geocoord.engine.result import Feature
 from geocoord.geo.geodesy import MEAN_RADIUS_KM
-from geocoord.world import administrations
+from geocoord.world import administrations, claims
 from geocoord.world.borders import Borders
 
 _KM_PER_DEG = float(np.radians(MEAN_RADIUS_KM))
 _STATE_IT = "State its administration."
+_NO_SIDE = "Every claimant counts as a country there, which implies no position on its status."
+ANTARCTIC = (
+    "Its contour reaches Antarctica, which has no administration to consult. A station there "
+    "answers to the administration that operates it, which the borders cannot name."
+)
 
 
 class Gap(NamedTuple):
@@ -33,7 +38,10 @@ class Standing:
         Its administration: the `stated` one, or else each that the map gives. There is none on
         the high seas, and several in a contested place; then every country counts as foreign.
     consult
-        The foreign countries and territories that its contours reach, by their own codes.
+        The foreign countries and territories that its contours reach, by their own codes, and
+        every foreign claimant of a contested area that they reach.
+    antarctic
+        Its contours reach Antarctica, where there is nobody to consult.
     border, contour
         From the station, and from the nearest of its contours: 0 km once inside. None where
         nothing is foreign, or there is no contour.
@@ -49,6 +57,7 @@ class Standing:
     homes: tuple[str, ...]
     stated: bool = False
     consult: tuple[str, ...] = ()
+    antarctic: bool = False
     border: Gap | None = None
     contour: Gap | None = None
     station_is_near: bool = False
@@ -79,7 +88,8 @@ def standings(
     lat, lon = np.array([(s.lat_deg, s.lon_deg) for s in stations]).reshape(-1, 2).T
     mapped = borders.administrations_at(lat, lon)
     found = [_home(borders, *pair) for pair in zip(stations, mapped, strict=True)]
-    own = [borders.codes_of(s.homes[0]) if len(s.homes) == 1 else frozenset() for s in found]
+    of_homes = {homes: borders.not_foreign(homes) for homes in {s.homes for s in found}}
+    own = [of_homes[s.homes] for s in found]
     distances_km, codes = borders.nearest(lat, lon, own)
     for standing, km, code in zip(found, distances_km.tolist(), codes, strict=True):
         if code is not None:
@@ -96,6 +106,8 @@ def standings(
     for row, feature in contours:
         reached = {*found[row].consult, *feature.properties["countries"]}
         found[row].consult = tuple(sorted(reached - own[row]))
+        found[row].antarctic |= administrations.ANTARCTICA in reached
+    _say_what_is_contested(borders, found, borders.claims_at(lat, lon), contours)
     for standing in found:
         if standing.consult:
             nearest = standing.border.code if standing.border else ""
@@ -131,6 +143,8 @@ def standings(
     if borders.error_km:
         _mark_barely_reached(borders, found, contours)
     for standing in found:
+        if standing.antarctic:
+            standing.notes.append(ANTARCTIC)
         if standing.contour_is_near:
             _say_how_near(borders, standing)
     return found
@@ -145,6 +159,13 @@ def _home(borders: Borders, station: Any, mapped: tuple[str, ...]) -> Standing:
             # A register's column of this name may hold anything, so it does not stop the run.
             standing.doubts.append(f"The map gives its administration, since {error}")
         else:
+            if code in borders.places:
+                standing.homes = ()
+                standing.notes.append(
+                    f"{borders.name(code)} is a place and no administration, so every country "
+                    f"that its contour reaches is listed. {_STATE_IT}"
+                )
+                return standing
             standing.homes, standing.stated = (borders.administration(code),), True
             meant = administrations.from_itu_symbol(code)
             if mapped and standing.homes[0] not in mapped:
@@ -166,6 +187,29 @@ def _home(borders: Borders, station: Any, mapped: tuple[str, ...]) -> Standing:
             f"its own administration too. {_STATE_IT}"
         )
     return standing
+
+
+def _say_what_is_contested(
+    borders: Borders,
+    found: Sequence[Standing],
+    stands_in: dict[int, list[claims.Claim]],
+    contours: Sequence[tuple[int, Feature]],
+) -> None:
+    """Name the contested areas that add to whom a station consults, and those that it is in."""
+    abroad = [pair for pair in contours if found[pair[0]].consult]
+    adding: dict[int, list[claims.Claim]] = {}
+    for number, areas in borders.claims_touched([each.geometry for _, each in abroad]).items():
+        row, feature = abroad[number]
+        land_km2 = feature.properties["country_areas_km2"]
+        landless = {code for code in found[row].consult if not land_km2.get(code)}
+        for area in areas:
+            if not landless.isdisjoint(area.claimants):
+                adding.setdefault(row, []).append(area)
+    for row, areas in adding.items():
+        found[row].notes.append(f"Its contour reaches {claims.listed(areas)}. {_NO_SIDE}")
+    for row, areas in stands_in.items():
+        if unsaid := [area for area in areas if area not in adding.get(row, ())]:
+            found[row].notes.append(f"It stands in {claims.listed(unsaid)}. {_NO_SIDE}")
 
 
 def _mark_barely_reached(

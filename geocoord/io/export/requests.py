@@ -51,7 +51,7 @@ def stations_by_administration(
         listed = [t for t in result.tables if {"station", "consult"} <= {c.key for c in t.columns}]
         for row in listed[0].records() if listed and result.countries else ():
             for code in str(row["consult"] or "").split():
-                if code in result.countries:
+                if code in result.countries and code not in borders.places:
                     by_analysis = asked.setdefault(borders.administration(code), {})
                     by_analysis.setdefault(id, {})[str(row["station"])] = None
     return {code: {id: list(own) for id, own in asked[code].items()} for code in sorted(asked)}

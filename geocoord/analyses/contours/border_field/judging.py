@@ -14,6 +14,7 @@ from geocoord.engine import digits
 from geocoord.engine.judge import Assumed, Criterion, Margin, chosen, judge
 from geocoord.engine.result import Doubt, Verdict
 from geocoord.study.methods.contours.border_field import BorderField
+from geocoord.world import claims
 from geocoord.world.borders import Borders
 
 FIELD_UNIT = "dB(µV/m)"
@@ -85,7 +86,7 @@ def states(findings: Findings) -> list[str]:
 def _margins(borders: Borders, found: Assessment, bad: bool = False) -> Iterator[Margin]:
     id = found.site.id
     for code in found.stands_in:
-        yield Margin(f"{id} and {code}", -1.0, f"{id} stands in {borders.name(code)}", "consult")
+        yield Margin(f"{id} and {code}", -1.0, f"{id} {_stands(borders, found)}", "consult")
     for each in found.worst:
         margin_db = each.bad_margin_db if bad else each.margin_db
         words = f"{id} is {against(margin_db)} for {borders.name(each.code)}"
@@ -145,7 +146,7 @@ def _summary(findings: Findings) -> str:
 
 def _finding(settings: BorderField, borders: Borders, found: Assessment) -> str:
     if found.stands_in:
-        return f"stands in {' and '.join(map(borders.name, found.stands_in))}."
+        return f"{_stands(borders, found)}."
     if found.worst:
         worst = found.worst[0]
         return (
@@ -160,6 +161,12 @@ def _finding(settings: BorderField, borders: Borders, found: Assessment) -> str:
         else ""
     )
     return f"has no line within the {digits.km(found.range_km or 0)} that were searched{nearest}."
+
+
+def _stands(borders: Borders, found: Assessment) -> str:
+    contested = borders.claims_at(found.site.lat_deg, found.site.lon_deg).get(0, [])
+    held = " and ".join(map(borders.name, found.stands_in))
+    return f"stands in {claims.listed(contested) or held}"
 
 
 def _whom(borders: Borders, consult: dict[str, str]) -> str:

@@ -99,7 +99,8 @@ class Chooser:
         inner = _offset(border, self.offset_km)
         inner = inner[_behind(inner.mean(axis=1), border.edges, 0.0, both=False)]
         lon, lat = self.degrees(inner.mean(axis=1)).T
-        inner = inner[np.array([outline.code in c for c in self.borders.codes_at(lat, lon)], bool)]
+        parties = self.borders.parties_at(lat, lon)
+        inner = inner[np.array([outline.code in codes for codes in parties], bool)]
         if not len(inner) and np.abs(edges).max() < range_km:
             return Line(outline.code, border.edges, border.ends_deg, stands_in=True)
         inner = inner[np.abs(inner).min(axis=1, initial=np.inf) <= range_km]

@@ -16,9 +16,11 @@ from geocoord.analyses.contours.border_field.lines import Chooser, Line
 from geocoord.core import border_limits
 from geocoord.engine import digits
 from geocoord.engine.result import Doubt
+from geocoord.geo import shapes
 from geocoord.quantities import Floats
 from geocoord.study.land_mobile import BaseStation
 from geocoord.study.methods.contours.border_field import BorderField
+from geocoord.world import claims
 from geocoord.world.borders import Borders
 
 # [ours] A gap in the terrain is a doubt when a path across it comes this near to the limit.
@@ -72,7 +74,7 @@ class Assessment:
     beyond_db
         The least margin that any line beyond that range could have.
     stands_in
-        The foreign territories that hold the station itself.
+        The foreign countries that hold, or claim, the place of the station itself.
     stretches
         Its lines, for the map.
     """
@@ -173,9 +175,9 @@ def _examined(
     blank: Assessment, fields: Fields, chooser: Chooser, limit: float, nearest_km: float
 ) -> Assessment:
     site, borders, given = fields.site, chooser.borders, fields.paths.medium.settings
-    own = borders.codes_of(chooser.home) if chooser.home else frozenset()
+    own = borders.not_foreign(blank.standing.homes)
     stands_in = [
-        code for code in borders.codes_at(site.lat_deg, site.lon_deg)[0] if code not in own
+        code for code in borders.parties_at(site.lat_deg, site.lon_deg)[0] if code not in own
     ]
     usual, at_worst = fields.ceiling(worst=False), fields.ceiling(worst=True)
     most_km = FURTHEST_KM - _DEPTH_KM
@@ -200,6 +202,8 @@ def _examined(
     ]
     warnings = _warnings(fields, chooser, lines, worst, limit)
     beyond_db, beyond_km = np.inf, max(range_km, nearest_km)
+    if beyond_km > range_km and _claim_within(chooser, beyond_km):
+        beyond_km = range_km
     if chooser.any_beyond(range_km):
         beyond_db = limit - usual.beyond(beyond_km)
         if at_worst.beyond(beyond_km) > limit:
@@ -219,6 +223,21 @@ def _examined(
     )
 
 
+def _claim_within(chooser: Chooser, km: float) -> bool:
+    """Whether a contested area, whose edge is a line too, is nearer than a distance."""
+    circle = shapes.circle(chooser.site.lat_deg, chooser.site.lon_deg, km)
+    return bool(chooser.borders.claims_touched([circle]))
+
+
+def _contested(borders: Borders, worst: Sequence[Worst]) -> list[str]:
+    """Say which worst points are on a country's claim, and not on its territory."""
+    return [
+        f"Its line with {borders.name(each.code)} is that of {claims.listed(areas)}."
+        for each in worst
+        if (areas := borders.only_claimed(each.code, each.lat_deg, each.lon_deg))
+    ]
+
+
 def _worst(chooser: Chooser, code: str, peak: search.Peak, limit: float) -> Worst:
     lon_deg, lat_deg = chooser.degrees(np.array(peak.place)).tolist()
     path = abs(peak.place), float(np.angle(peak.place, deg=True) % 360)
@@ -233,6 +252,7 @@ def _warnings(
     nearest = sorted(each.distance_km for each in worst)[:1]
     return [
         *fields.notes,
+        *_contested(chooser.borders, worst),
         *gap_warnings(fields.gaps, fields.past_a_gap_dbuvm > limit - _GAP_MARGIN_DB),
         *fields.paths.range_warnings(fields.ends, near + [km for km in nearest if km < 1]),
         *(fields.ends.beam.warnings if fields.ends.beam else ()),

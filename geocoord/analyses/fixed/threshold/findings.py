@@ -17,12 +17,10 @@ from geocoord.engine.scene import Scene
 from geocoord.errors import InputError
 from geocoord.study.constellation import Downlink
 from geocoord.study.methods.fixed.threshold import Threshold
-from geocoord.world import administrations
+from geocoord.world import administrations, claims
 from geocoord.world.borders import Borders
 
 _NARROW_KHZ = 4.0
-# No administration acts for Antarctica.
-_NOBODYS = {"ATA"}
 
 
 @dataclass(frozen=True)
@@ -95,7 +93,7 @@ def find(settings: Threshold, scene: Scene) -> Findings:
     cases = list(cases_of(settings, payload, skies, settings.service))
     stated = [settings.administration] if settings.administration else []
     own = _codes(borders, "administration", stated, warnings)
-    foreign = set(borders.codes) - own - _NOBODYS
+    foreign = set(borders.codes) - own - borders.places
     listed = [c for c in settings.note_9 if c in borders.codes or _states(settings, "note_9")]
     note_9 = _codes(borders, "note_9", listed, warnings)
     by_fdp = _codes(borders, "fdp_clears", settings.fdp_clears, warnings)
@@ -133,6 +131,7 @@ def find(settings: Threshold, scene: Scene) -> Findings:
         warnings=[
             *payload.warnings,
             *warnings,
+            *_contested(borders, surveys),
             *_warnings(settings, payload, cases, tested),
             *(text for text in tested.warnings if not isinstance(text, Doubt)),
         ],
@@ -230,7 +229,7 @@ def _border_doubts(borders: Borders, surveys: Sequence[Survey]) -> Iterator[Doub
     for each in () if borders is world else surveys:
         places = each.grid.nodes[each.grid.excess_db.ravel() > 0].T
         for theirs, ours in zip(borders.codes_at(*places), world.codes_at(*places), strict=True):
-            for code in {*ours} - _NOBODYS:
+            for code in {*ours} - world.places:
                 held[code] = held.get(code, False) or bool(theirs)
     if missing := sorted(world.name(code) for code, known in held.items() if not known):
         more = f" and {len(missing) - 3} more" * (len(missing) > 3)
@@ -239,6 +238,13 @@ def _border_doubts(borders: Borders, surveys: Sequence[Survey]) -> Iterator[Doub
             f"{', '.join(missing[:3])}{more}. Give borders that cover it."
         )
         yield Doubt(text, "borders")
+
+
+def _contested(borders: Borders, surveys: Sequence[Survey]) -> Iterator[str]:
+    """Name the contested areas in which a claimant's worst place over the threshold lies."""
+    spots = [spot for each in surveys for spot in each.spots if spot.excess_db > 0]
+    if areas := [a for s in spots for a in borders.only_claimed(s.code, s.lat_deg, s.lon_deg)]:
+        yield f"Every claimant is judged over a contested area: {claims.listed(areas)}."
 
 
 def _warnings(

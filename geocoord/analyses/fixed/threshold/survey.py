@@ -112,7 +112,7 @@ class _Search:
                 self.spots[code] = Spot(self._case, code, lat_deg, lon_deg, excess_db, arrival_deg)
 
     def inside(self, places: Floats) -> None:
-        held = self._borders.codes_at(*places.T)
+        held = self._borders.parties_at(*places.T)
         codes = np.array([code for each in held for code in each], dtype=str)
         self.at(np.repeat(places, [len(each) for each in held], axis=0), codes)
 
@@ -120,7 +120,7 @@ class _Search:
         """Look at the point of each territory that is nearest to each peak close by."""
         found = {}
         for code in self._codes:
-            territory = self._borders.territory(code)
+            territory = self._borders.extent(code)
             west, south, east, north = territory.bounds
             apart_deg = np.abs(peaks - peaks.clip([south, west], [north, east])).max(axis=1)
             found[code] = _moved_into(territory, peaks[apart_deg < _NEAR_PEAK_DEG])
@@ -134,7 +134,7 @@ class _Search:
             if spot.excess_db > min(top_db, 0) - _NEAR_DB:
                 lon, lat, side = spot.lon_deg, spot.lat_deg, 1.01 * _WORLD_DEG
                 box = lon - side, lat - side, lon + side, lat + side
-                nearby[code] = shapely.clip_by_rect(self._borders.territory(code), *box)
+                nearby[code] = shapely.clip_by_rect(self._borders.extent(code), *box)
         for step_deg in _CLOSER_DEG:
             found = {}
             for code, shape in nearby.items():
@@ -158,7 +158,7 @@ def _along_borders(borders: Borders) -> tuple[Floats, NDArray[np.str_]]:
     """Return a point of each territory's outline in each square that it crosses, and its ends."""
     places = []
     for code in borders.codes:
-        outline = shapely.segmentize(borders.territory(code).boundary, _BORDER_DEG / 2)
+        outline = shapely.segmentize(borders.extent(code).boundary, _BORDER_DEG / 2)
         points = shapely.get_coordinates(outline)[:, ::-1]
         squares = np.floor(points / _BORDER_DEG) @ [1000, 1]
         ends = [*points.argmin(axis=0), *points.argmax(axis=0)]
