@@ -29,7 +29,7 @@ MARGIN_DEG = 0.03
 CUT_DEG = 0.01
 TERRITORIAL_SEA_KM = 22.3
 
-# An area's name, all who claim it (whoever holds it too), and its outline.
+# An area's name, the codes of all who claim it (the holder by its territory's), and its outline.
 Row = tuple[str, str, BaseGeometry]
 
 
@@ -100,7 +100,7 @@ def by_lines(atlas: Path) -> list[Row]:
         ("the southern Kurils", "JPN RUS", cut("RUS", "Japanese", (45.0, 147.7))),
         ("Essequibo", "GUY VEN", cut("GUY", "Venezuelan", (6.0, -60.0))),
         ("the New River Triangle (Tigri)", "GUY SUR", cut("GUY", "Suriname", (2.3, -57.6))),
-        ("the Lawa headwaters", "FRA SUR", cut("GUF", "Suriname", (2.6, -54.2))),
+        ("the Lawa headwaters", "GUF SUR", cut("GUF", "Suriname", (2.6, -54.2))),
         ("the land south of the Sibun", "BLZ GTM", cut("BLZ", "Guatemalan", (16.3, -88.9))),
     ]
 
@@ -119,7 +119,7 @@ def by_place() -> list[Row]:
         ("the Ilemi Triangle", "KEN SSD", held("KEN", 34.3, 4.59, 35.95, 5.5)),
         ("Abu Musa and the Tunbs", "ARE IRN", islets(*gulf)),
         ("Olivenza (Olivença)", "ESP PRT", held("ESP", -7.4, 38.5, -6.98, 38.82)),
-        ("Gibraltar", "ESP GBR", held("GIB")),
+        ("Gibraltar", "ESP GIB", held("GIB")),
         ("Ceuta, Melilla and the islets near them", "ESP MAR", shapely.union_all(plazas)),
         ("Kosovo", "SRB XKX", held("XKX")),
         ("Taiwan", "CHN TWN", held("TWN", 116, 20, 123, 27)),
@@ -129,27 +129,27 @@ def by_place() -> list[Row]:
         ("the Spratly Islands", "BRN CHN MYS PHL TWN VNM", spratlys()),
         ("Scarborough Reef", "CHN PHL TWN", held("CHN XSC", 117.3, 14.7, 118.2, 15.6)),
         ("the Serranilla and Bajo Nuevo Banks", "COL HND JAM NIC USA", islets(*banks)),
-        ("Navassa Island", "HTI USA", held("UMI", -76, 18, -74, 19)),
-        ("Wake Island", "MHL USA", held("UMI", 166, 18, 168, 20)),
-        ("Matthew and Hunter Islands", "FRA VUT", held("NCL", 170.8, -23, 172.6, -21.8)),
-        ("the Falkland Islands (Malvinas)", "ARG GBR", held("FLK")),
-        ("South Georgia and the South Sandwich Islands", "ARG GBR", held("SGS")),
-        ("the Chagos Archipelago", "GBR MUS", held("IOT")),
-        ("Mayotte", "COM FRA", held("MYT")),
-        ("the Scattered Islands", "FRA MDG", held("ATF", 39, -23, 48, -11)),
-        ("Tromelin", "FRA MUS", held("ATF", 54, -17, 55, -15)),
+        ("Navassa Island", "HTI UMI", held("UMI", -76, 18, -74, 19)),
+        ("Wake Island", "MHL UMI", held("UMI", 166, 18, 168, 20)),
+        ("Matthew and Hunter Islands", "NCL VUT", held("NCL", 170.8, -23, 172.6, -21.8)),
+        ("the Falkland Islands (Malvinas)", "ARG FLK", held("FLK")),
+        ("South Georgia and the South Sandwich Islands", "ARG SGS", held("SGS")),
+        ("the Chagos Archipelago", "IOT MUS", held("IOT")),
+        ("Mayotte", "COM MYT", held("MYT")),
+        ("the Scattered Islands", "ATF MDG", held("ATF", 39, -23, 48, -11)),
+        ("Tromelin", "ATF MUS", held("ATF", 54, -17, 55, -15)),
     ]
 
 
 def main(atlas: Path) -> None:
-    names, claimants, outlines = zip(*by_lines(atlas), *by_place(), strict=True)
+    names, codes, outlines = zip(*by_lines(atlas), *by_place(), strict=True)
     areas = [on_grid(seams.polygonal(each), GRID_DEG) for each in outlines]
     for name, area in zip(names, areas, strict=True):
         if area.is_empty:
             sys.exit(f"nothing is left of {name}")
         print(f"{name}: {shapes.area_km2(area):.0f} km²")
     np.savez_compressed(
-        RESOURCES / "claims.npz", names=names, claimants=claimants, **packing.pack_polygons(areas)
+        RESOURCES / "claims.npz", names=names, codes=codes, **packing.pack_polygons(areas)
     )
 
 

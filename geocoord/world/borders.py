@@ -115,7 +115,7 @@ class Borders:
 
     def outlines(self, code: str) -> list[BaseGeometry]:
         """Return what makes up a country's `extent`: its territory, and then each claim."""
-        claimed = (each.outline for each in self._claims.every if code in each.claimants)
+        claimed = (each.outline for each in self._claims.every if code in each.codes)
         return [self.territory(code), *claimed]
 
     @cached_property
@@ -171,7 +171,7 @@ class Borders:
             for i, j in zip(*in_water, strict=True):
                 reached[i][self.codes[j]] = 0.0
         for i, met in self._claims.touched(geometries).items():
-            for code in sorted(claims.claimants(met)):
+            for code in sorted(claims.parties(met)):
                 reached[i].setdefault(code, 0.0)
         return reached
 
@@ -181,7 +181,7 @@ class Borders:
         for i, j in zip(*self._index.touching(geometries), strict=True):
             found[i].add(self.codes[j])
         for i, met in self._claims.touched(geometries).items():
-            found[i] |= claims.claimants(met)
+            found[i] |= claims.parties(met)
         return [codes - self.places for codes in found]
 
     def claims_touched(self, geometries: Geometries) -> dict[int, list[Claim]]:
@@ -194,7 +194,7 @@ class Borders:
 
     def only_claimed(self, code: str, lat_deg: float, lon_deg: float) -> list[Claim]:
         """Return a country's claims in or on which a point lies, unless its territory has it."""
-        if not (theirs := [each for each in self._claims.every if code in each.claimants]):
+        if not (theirs := [each for each in self._claims.every if code in each.codes]):
             return []
         near = shapely.Point(lon_deg, lat_deg).buffer(_ON_OUTLINE_DEG, quad_segs=1)
         met = [each for each in theirs if each.outline.intersects(near)]
@@ -204,7 +204,7 @@ class Borders:
         """Return, for each point in turn, the code of each country whose `extent` holds it."""
         found = self.codes_at(lat_deg, lon_deg)
         for i, met in self.claims_at(lat_deg, lon_deg).items():
-            found[i] = tuple(sorted(claims.claimants(met).union(found[i])))
+            found[i] = tuple(sorted(claims.parties(met).union(found[i])))
         return found
 
     def at(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> Any:

@@ -16,11 +16,16 @@ SOURCE = "Natural Earth's claim lines, and geocoord's own list"
 
 
 class Claim(NamedTuple):
-    """A contested area, with its sea. Whoever holds it is among its `claimants`."""
+    """A contested area, with its sea. Among its `codes` is that of the territory that holds it."""
 
     name: str
-    claimants: tuple[str, ...]
+    codes: tuple[str, ...]
     outline: BaseGeometry
+
+    @property
+    def claimants(self) -> list[str]:
+        """The administrations that act for its `codes`."""
+        return sorted(map(administrations.administration_of, self.codes))
 
     def __str__(self) -> str:
         *rest, last = (administrations.names()[code] for code in self.claimants)
@@ -37,9 +42,9 @@ class Claims:
     def bundled() -> "Claims":
         """Return those that go with the bundled borders."""
         table = packing.read_resource("claims.npz")
-        claimants = (tuple(each.split()) for each in table["claimants"].tolist())
+        codes = (tuple(each.split()) for each in table["codes"].tolist())
         outlines = packing.unpack_polygons(table)
-        return Claims(list(map(Claim, table["names"].tolist(), claimants, outlines)))
+        return Claims(list(map(Claim, table["names"].tolist(), codes, outlines)))
 
     def at(self, lat_deg: Floats, lon_deg: Floats) -> dict[int, list[Claim]]:
         """Return the areas that hold each point, by its number, for the points that are in any."""
@@ -58,6 +63,11 @@ class Claims:
     @cached_property
     def _index(self) -> RegionIndex:
         return RegionIndex([each.outline for each in self.every])
+
+
+def parties(claims: Iterable[Claim]) -> set[str]:
+    """Return the codes to consult for some areas."""
+    return {code for each in claims for code in each.codes}
 
 
 def claimants(claims: Iterable[Claim]) -> set[str]:

@@ -101,7 +101,7 @@ class Site:
         codes = borders.codes_at(self.lat_deg, self.lon_deg)[0]
         if territories := [code for code in codes if code not in holders]:
             names = " and ".join(map(named, territories))
-            held = f"{held}, for {names}" if held else f"none, since {names} has none"
+            held = f"{held}, for {names}" if held else f"none, as the place is in {names}"
         (km,), (code,) = borders.nearest(self.lat_deg, self.lon_deg)
         near = f", within the borders' error of {borders.error_km:g} km" * bool(
             0 < km < borders.error_km

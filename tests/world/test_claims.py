@@ -45,7 +45,7 @@ def test_the_facts_name_the_claimants_and_give_antarctica_to_nobody():
     assert "Kashmir, claimed by India and Pakistan" in repr(
         geocoord.site(lat_deg=35.92, lon_deg=74.31)
     )
-    assert geocoord.site(lat_deg=-80, lon_deg=0).facts()[0].text.startswith("none, since Antarc")
+    assert geocoord.site(lat_deg=-80, lon_deg=0).facts()[0].text.startswith("none, as the")
 
 
 def test_a_claim_is_reached_and_adds_no_land():

@@ -203,7 +203,7 @@ def _say_what_is_contested(
         land_km2 = feature.properties["country_areas_km2"]
         landless = {code for code in found[row].consult if not land_km2.get(code)}
         for area in areas:
-            if not landless.isdisjoint(area.claimants):
+            if not landless.isdisjoint(area.codes):
                 adding.setdefault(row, []).append(area)
     for row, areas in adding.items():
         found[row].notes.append(f"Its contour reaches {claims.listed(areas)}. {_NO_SIDE}")

@@ -54,7 +54,7 @@ def test_antarctica_is_named_and_not_consulted():
     gateway = {"id": "g", "lat_deg": -58, "lon_deg": -62, "frequency_mhz": 149}
     result = run("ap7.area", gateway=[gateway | {"eirp_dbw": 30, "bandwidth_khz": 4}])
     assert "ATA" in {row["code"] for row in result.table("countries").records()}
-    assert "ATA" not in result.countries
+    assert list(result.countries) == ["ARG", "CHL", "FLK"]
     assert "Antarctica, which has no administration" in " ".join(result.warnings)
     assert "ATA" not in stations_by_administration({"a": result}, Borders.bundled())
 
