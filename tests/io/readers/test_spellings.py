@@ -67,6 +67,46 @@ def test_both_frequencies_are_kept_and_either_passes_the_band(read, header):
     assert ([each.row for each in found.filtered], found.skipped) == ([4], [])
 
 
+def test_a_base_station_that_only_listens_is_remarked_or_takes_the_users_default(read):
+    text = "lat,lon,Tx (MHz),Rx (MHz)\n46,6,,149.4"
+    assert any("taken to send there too" in each for each in read(text).warnings)
+    assert channels(read(text, defaults={"frequency_mhz": 154})) == [(154, 149.4)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("rx_frequency_mhz", "4000"),
+        ("Rx frequency (GHz)", "4"),
+        ("Tx frequency (MHz),Rx frequency (MHz)", ",4000"),
+    ],
+)
+def test_a_gateway_does_not_send_on_its_downlink(read, header, row):
+    (gateway,) = read(f"lat,lon,{header}\n46,6,{row}", "gateway").stations
+    assert gateway.rx_frequency_mhz == 4000
+    assert "frequency_mhz" not in gateway.model_fields_set
+
+
+def test_a_gateways_downlink_width_is_not_its_carriers(read):
+    (gateway,) = read("lat,lon,Tx (MHz),Rx bandwidth (MHz)\n46,6,6000,36", "gateway").stations
+    assert gateway.rx_bandwidth_khz == 36_000
+    assert "bandwidth_khz" not in gateway.model_fields_set
+
+
+def test_a_simplex_gateway_receives(read):
+    (gateway,) = read("lat,lon,Tx (MHz),Rx (MHz)\n46,6,1620,same", "gateway").stations
+    assert (gateway.frequency_mhz, gateway.rx_frequency_mhz) == (1620, 1620)
+
+
+def test_the_band_is_compared_with_a_gateways_downlink(read):
+    rows = [",4000,,", ",11000,,", ",11000,,40", "6000,4210,36000,", "6000,4210,,"]
+    text = "lat,lon,frequency_mhz,rx_frequency_mhz,rx_bandwidth_khz,eirp_dbw\n"
+    found = read(text + "".join(f"46,6,{r}\n" for r in rows), "gateway", band_mhz=[3700, 4200])
+    assert [each.rx_frequency_mhz for each in found.stations] == [4000, 4210]
+    assert [each.row for each in found.filtered] == [3, 6]
+    assert [each.row for each in found.skipped] == [4]  # it sends, and nothing says where
+
+
 def test_the_receive_frequency_has_the_unit_of_the_other(read):
     found = read("lat,lon,Tx freq,Rx freq\n46,6,153700,149100", units={"frequency_mhz": "kHz"})
     assert channels(found) == [(153.7, 149.1)]

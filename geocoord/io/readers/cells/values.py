@@ -36,7 +36,7 @@ _TRUTH = {
 }
 _LETTER_UNITS = {"k": "kHz", "m": "MHz", "g": "GHz"}
 _NO_AZIMUTH = {"nd", "omni", "omnidirectional", "omnidirectionnel", "omnidireccional", "rund"}
-_NO_OTHER_FREQUENCY = {"simplex", "same", "idem", "="}
+NO_OTHER_FREQUENCY = {"simplex", "same", "idem", "="}
 # No station has none of these, so a register's zero means that it does not know.
 _NEVER_ZERO = ("frequency", "bandwidth", "height", "ground")
 
@@ -142,7 +142,7 @@ class Cells:
     ) -> tuple[float | None, str | None]:
         if is_blank(cell) or (key.meaning == "azimuth" and fold(str(cell)) in _NO_AZIMUTH):
             return None, None
-        if key.name == "rx_frequency_mhz" and text_of(cell).lower() in _NO_OTHER_FREQUENCY:
+        if key.name == "rx_frequency_mhz" and text_of(cell).lower() in NO_OTHER_FREQUENCY:
             return None, None
         unit = reference = None
         row_unit, row_reference = said

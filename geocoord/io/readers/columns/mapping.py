@@ -77,7 +77,7 @@ def map_columns(
             if key.meaning and name not in found and name not in columns:
                 free = [index for index in range(len(headings)) if index not in taken]
                 try:
-                    column = _recognised(sheet, headings, free, key)
+                    column = _recognised(sheet, headings, free, key, kind)
                 except ChoiceNeeded:
                     if not _is_spare(key, found):
                         raise
@@ -157,7 +157,9 @@ def _named(sheet: Sheet, headings: list[Heading], key: Key, title: str) -> Colum
     return Column(tuple(indices), title, heading, _fitting(heading.unit, key) or key.unit)
 
 
-def _recognised(sheet: Sheet, headings: list[Heading], free: list[int], key: Key) -> Column | None:
+def _recognised(
+    sheet: Sheet, headings: list[Heading], free: list[int], key: Key, kind: str
+) -> Column | None:
     is_position = key.meaning in ("lat", "lon", "position", "lon_lat", "x", "y")
     # A link's receiving end borrows a column that names no end, unless it is of one place only.
     is_own = is_position or key.meaning in ("azimuth", "ground", "frequency")
@@ -169,6 +171,9 @@ def _recognised(sheet: Sheet, headings: list[Heading], free: list[int], key: Key
         # "Frequency 2" and "Frequency to" are not where a station listens.
         if key.name == "rx_frequency_mhz":
             like = [index for index in like if headings[index].receives]
+        # Nor is a gateway's downlink its uplink.
+        elif kind == "gateway" and f"rx_{key.name}" in keys_of(kind):
+            like = [index for index in like if not headings[index].receives]
         if like:
             break
     else:

@@ -13,6 +13,7 @@ from geocoord.io.readers.columns.datums import Positions
 from geocoord.io.readers.columns.keys import key_for
 from geocoord.io.readers.files.text import fold
 from geocoord.io.readers.gis.layer import ChoiceNeeded
+from geocoord.io.readers.stations.duplex import only_receives
 
 
 def by_status(cells: Cells) -> dict[int, str]:
@@ -47,14 +48,13 @@ def by_band(cells: Cells, records: Sequence[dict[str, Any]]) -> dict[int, str]:
     name, scale = (width.name, width.unit.scale) if width and width.unit else ("", 0)
     outside = {}
     for row, record in enumerate(records):
-        if row in cells.no_channel or "frequency_mhz" not in record:
-            cells.fault(row, "", "it has no frequency to compare with the band")
-            continue
-        sent, width_mhz = record["frequency_mhz"], record.get(name, 0) * scale
+        sent, width_mhz = record.get("frequency_mhz"), record.get(name, 0) * scale
         received = record.get("rx_frequency_mhz")
-        if not (
-            reaches(sent, width_mhz, band) or (received and reaches(received, width_mhz, band))
-        ):
+        rx_width_mhz = record.get("rx_bandwidth_khz", 0) / 1000 or width_mhz
+        listens = received and reaches(received, rx_width_mhz, band)
+        if row in cells.no_channel or not (sent or listens or only_receives(record)):
+            cells.fault(row, "", "it has no frequency to compare with the band")
+        elif not (listens or (sent and reaches(sent, width_mhz, band))):
             outside[row] = out_of_band(band)
     return outside
 

@@ -55,7 +55,7 @@ def question_values(cells: Cells, records: Sequence[Record], kept: Sequence[int]
             _question(cells, key, _column(records, name), *ranges[key.meaning])
     if kind == "fs_link" and kept:
         _question_hops(cells, {row: records[row] for row in kept})
-    if kind == "base_station" and cells.sheet.columns is None:
+    if "rx_frequency_mhz" in keys_of(kind) and cells.sheet.columns is None:
         used = {index for column in cells.mapping.values() for index in column.indices}
         for index, title in enumerate(cells.sheet.header):
             is_spare = index not in used and read_heading(title).meaning == "frequency"

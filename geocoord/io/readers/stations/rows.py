@@ -21,6 +21,7 @@ from geocoord.io.readers.files.sheet import Sheet, Skipped, listed, text_of
 from geocoord.io.readers.stations import ends as link_ends
 from geocoord.io.readers.stations import filters
 from geocoord.io.readers.stations.channels import Origins, one_channel_a_row
+from geocoord.io.readers.stations.duplex import pair_frequencies
 from geocoord.io.readers.stations.places import question_places
 from geocoord.io.readers.stations.powers import add_powers
 from geocoord.io.readers.stations.ranges import question_values
@@ -113,6 +114,7 @@ def stations_of(sheet: Sheet, table: StationTable, area: BaseGeometry | None) ->
     if by_ends:
         link_ends.forget_receivers(cells)
     records = _records(cells, ends[:1] if by_ends else ends)
+    pair_frequencies(cells, records, defaults)
     _add_bandwidths(cells, records)
     add_powers(cells, records, defaults)
     others, spent = link_ends.join_ends(cells, records) if by_ends else ({}, set())
@@ -170,10 +172,6 @@ def _records(cells: Cells, ends: tuple[str, ...]) -> list[Record]:
             values[name] = read_administrations(cells)
         elif name not in values and (keys[name].unit or not keys[name].helper):
             values[name] = cells.read(keys[name])
-    # A station that only listens is on that frequency, not on the default one.
-    if (received := values.get("rx_frequency_mhz")) and not cells.sheet.is_own:
-        sent = values.get("frequency_mhz", received)
-        values["frequency_mhz"] = [tx or rx for tx, rx in zip(sent, received, strict=True)]
     return [
         {name: value for name, value in zip(values, row, strict=True) if value is not None}
         for row in zip(*values.values(), strict=True)
