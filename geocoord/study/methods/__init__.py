@@ -23,7 +23,8 @@ class Analysis(Item):
     quick : bool
         Whether the app reruns it after each edit without being asked.
     horizon_range_km : float
-        How far round each station it wants terrain for a horizon, whatever its propagation.
+        How far round each station terrain is downloaded for a horizon, whatever its propagation.
+        It is no key of the study, and does not limit the search of terrain that is there.
     """
 
     title: ClassVar[str] = ""

@@ -299,6 +299,15 @@ def test_the_p452_contour_lies_where_p452_gives_the_required_loss():
     assert result.layer("p452").features[0].properties["model"].startswith("ITU-R P.452")
 
 
+@pytest.mark.parametrize("azimuths", [8, 90])
+def test_the_p452_contour_of_a_service_area_has_its_own_azimuths(azimuths):
+    result = mes({"propagation": {"azimuths": azimuths}}, frequency_mhz=149, eirp_dbw=-20)
+    (contour,) = result.layer("p452").features
+    lon, lat = shapely.get_coordinates(contour.geometry).T
+    furthest_km = geodesy.inverse(*OUTBACK.values(), lat, lon)[0].max()
+    assert furthest_km == pytest.approx(contour.properties["max_distance_km"] + 4, abs=1)
+
+
 def test_a_country_that_only_p452_reaches_is_pointed_out():
     shielded = {"lat_deg": 47.5, "lon_deg": -100, "horizon": [[0, 5]], **C_BAND}
     shielded["dish"] = DISH | {"satellite_lon_deg": -100}
@@ -338,7 +347,7 @@ def test_a_service_area_is_widened_all_round_even_from_few_places(centre):
 
 
 def test_places_are_added_until_the_edge_is_covered():
-    spots, gap_km = edges.spots_round(shapes.circle(0, 0, 30), np.arange(0, 360, 5.0), 48)
+    spots, gap_km = edges.spots_round(shapes.circle(0, 0, 30), 48)
     assert len(spots) == 16
     assert gap_km <= edges.NEAR_ENOUGH_KM
 

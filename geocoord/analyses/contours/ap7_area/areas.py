@@ -88,7 +88,7 @@ class _Origin:
 
     def outline(self, azimuth_deg: Floats, distances_km: Sequence[Floats]) -> BaseGeometry:
         parts = [
-            shapes.contour(spot.lat_deg, spot.lon_deg, azimuth_deg, km + spot.jut_km)
+            shapes.contour(spot.lat_deg, spot.lon_deg, azimuth_deg, km + spot.jut_km(azimuth_deg))
             for spot, km in zip(self.spots, distances_km, strict=True)
         ]
         return parts[0] if self.service_area is None else shapes.union([self.service_area, *parts])
@@ -116,7 +116,7 @@ def _origin(settings: Ap7Area, world: World, subject: Subject) -> _Origin:
     else:
         assert subject.service_area is not None
         most = settings.mes.edge_points
-        spots, gap_km = edges.spots_round(subject.service_area, azimuth_deg, most)
+        spots, gap_km = edges.spots_round(subject.service_area, most)
     places = [Surroundings(*spot[:2], azimuth_deg, world.terrain, world.water) for spot in spots]
     return _Origin(spots, places, subject.service_area, gap_km)
 

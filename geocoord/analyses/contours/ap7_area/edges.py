@@ -16,14 +16,20 @@ _SPACING_DEG = 0.05
 
 
 class Spot(NamedTuple):
-    """A place, and how far its stretch of the edge juts out beyond it on each azimuth."""
+    """A place, with the distance and the azimuth of each point on its stretch of the edge."""
 
     lat_deg: float
     lon_deg: float
-    jut_km: Floats | float = 0.0
+    edge_km: Floats = np.empty(0)
+    edge_deg: Floats = np.empty(0)
+
+    def jut_km(self, azimuth_deg: Floats) -> Floats:
+        """Return how far that stretch juts out beyond the place on some azimuths."""
+        ahead_km = self.edge_km * np.cos(np.radians(azimuth_deg[:, None] - self.edge_deg))
+        return ahead_km.max(axis=1, initial=0)
 
 
-def spots_round(shape: BaseGeometry, azimuth_deg: Floats, most: int) -> tuple[list[Spot], float]:
+def spots_round(shape: BaseGeometry, most: int) -> tuple[list[Spot], float]:
     """Return evenly spread places on a shape's edge, and the furthest that it is from them."""
     lon, lat = shapely.get_coordinates(shapely.segmentize(shape, _SPACING_DEG)).T
     points = geodesy.up_vector(lat, lon)
@@ -40,6 +46,5 @@ def spots_round(shape: BaseGeometry, azimuth_deg: Floats, most: int) -> tuple[li
     for number, index in enumerate(chosen):
         own = owner == number
         km, towards_deg, _ = geodesy.inverse(lat[index], lon[index], lat[own], lon[own])
-        ahead_km = km * np.cos(np.radians(azimuth_deg[:, None] - towards_deg))
-        spots.append(Spot(float(lat[index]), float(lon[index]), ahead_km.max(axis=1, initial=0)))
+        spots.append(Spot(float(lat[index]), float(lon[index]), km, towards_deg))
     return spots, gap_km

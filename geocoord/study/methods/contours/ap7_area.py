@@ -99,6 +99,7 @@ class Ap7Area(Analysis):
 
     title = "Coordination area (Appendix 7)"
     quick = True
+    # [ours] Ground that is missing beyond this is taken at sea level, which only widens the area.
     horizon_range_km = 50.0
 
     method: Literal["ap7.area"] = "ap7.area"
