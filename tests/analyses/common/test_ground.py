@@ -326,3 +326,11 @@ def test_a_query_about_the_terrain_is_a_doubt_and_its_credit_is_given(tmp_path, 
     monkeypatch.setattr(terrain.grids[0], "credit", "Heights © the survey.")
     assert doubts.among(loss_to(paths, site(HILLS), 180, 20)[1], "a") == ["These may be feet."]
     assert "Heights © the survey." in paths.assumptions
+
+
+def test_ducting_sets_in_at_the_radio_horizon():
+    # pycraf 2.1.0 (P.452-16), sending from the low end; the editions differ by 0.1 dB here.
+    expected_db = {20: 129.98, 29: 136.49, 30: 135.02, 32: 124.11, 35: 119.97, 60: 120.93}
+    paths, base = paths_of("p452", delta_n=45, n0=325), site((46.2, 6.15), 37.5, 900)
+    found_db = {km: float(loss_to(paths, base, 150, km, 0.01, 1.5)[0]) for km in expected_db}
+    assert found_db == pytest.approx(expected_db, abs=0.2)
