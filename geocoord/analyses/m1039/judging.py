@@ -32,12 +32,12 @@ def path_bad_ends(
     """Return the bad ends of some paths for the judge to try, or else as doubts.
 
     `margins_on` yields the margins on other paths, a few stations at a time. Once a margin is
-    breached the answer stands and only its list of countries could grow, so nothing slow is tried:
-    neither a register, nor a second model beside eq. (31), which has to be compiled first.
+    breached the answer stands and only its list of countries could grow, so a whole register,
+    which would be slow, is not tried.
     """
     breached = {each.subject for each in margins if each.spare < 0}
     ends = paths.bad_ends(sites, within_km)
-    if not breached or (len(sites) <= _MOST_TRIED_ONCE_BREACHED and not paths.same_everywhere):
+    if not breached or len(sites) <= _MOST_TRIED_ONCE_BREACHED:
         return [
             end.assumed(analysis, partial(_until_worse, margins_on, breached)) for end in ends
         ], []

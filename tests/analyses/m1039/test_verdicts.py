@@ -384,3 +384,22 @@ def test_a_harmless_station_changes_nothing(answer, rng, method, eirp_dbw):
     alone = answer(method, station, mes=mes, **LIMITS[method])
     beside = answer(method, station, *harmless, mes=mes, **LIMITS[method])
     assert (beside.verdict, beside.countries) == (alone.verdict, alone.countries)
+
+
+@pytest.mark.parametrize("method", ["pfd", "coordination"])
+def test_a_consult_is_tried_over_water_and_doubted_only_if_that_adds_a_country(answer, method):
+    geneva = answer(method, {"lat_deg": 46.2, "lon_deg": 6.15}).verdict
+    assert (geneva.status, geneva.doubts) == ("consult", ())
+    assert any("knows no sea" in text for text in geneva.tried)
+
+    dunkirk = answer(method, {"lat_deg": 51.03, "lon_deg": 2.37, "height_m": 10})
+    assert (dunkirk.verdict.status, "NLD" in dunkirk.countries) == ("consult", False)
+    assert any("reaches Netherlands" in text for text in dunkirk.verdict.doubts)
+
+
+def test_a_pass_that_rests_on_near_mes_says_why_it_stands(answer):
+    mes = {"service_area_km2": 1e6, "eirp_dbw": -20}
+    result = answer("simulation", mes=mes, max_probability=0.1)
+    (warning,) = (text for text in result.warnings if "nearer than 1 km" in text)
+    assert result.verdict.status == "pass"
+    assert "bars no pass" in warning

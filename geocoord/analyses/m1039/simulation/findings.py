@@ -103,7 +103,7 @@ def find(settings: Simulation, scene: Scene) -> Findings:
         *_out_of_range(settings, population, victims),
         *service_area.doubts(population, spread),
         *victims.notes,
-        *found.warnings,
+        *map(_explained, found.warnings),
         *miss.notes,
     ]
 
@@ -224,6 +224,16 @@ def _out_of_range(settings: Simulation, population: MesPopulation, victims: Vict
         for name, height_m in heights.items()
         if height_m < 1
     ]
+
+
+def _explained(warning: str) -> str:
+    """Add to a warning of the distances of MES why it is no doubt."""
+    if not warning.endswith("outside the range of eq. (31)."):
+        return warning
+    return (
+        f"{warning} That bars no pass: Annex 3 uses its own eq. (39) at every distance, which is "
+        "the loss over a plane earth with nothing in the way."
+    )
 
 
 def _margin_losses(
