@@ -41,16 +41,25 @@ def quantity(figure: Figure) -> str:
 
 
 def for_people(table: Table) -> Table:
-    """Return a table in which an undecided verdict is called so, where its file has "info"."""
+    """Return a table that says "undecided" or "result" for a verdict whose file has "info"."""
     keys = [column.key for column in table.columns]
     if "status" in keys and table.columns[at := keys.index("status")].label == "Verdict":
-        named = [(*r[:at], "undecided", *r[at + 1 :]) if r[at] == "info" else r for r in table.rows]
-        return replace(table, rows=named)
-    if not {"verdict", "state"} <= set(keys):
-        return table
-    n = keys.index("verdict")
-    rows = [(*row[:n], *row[n + 1 :]) for row in table.rows]
-    return replace(table, columns=[c for c in table.columns if c.key != "verdict"], rows=rows)
+        return replace(table, rows=[_naming_info(row, "undecided", [at]) for row in table.rows])
+    # Sweeps and comparisons give the state, in which "info" has no doubts.
+    if {"verdict", "state"} <= set(keys):
+        n, at = keys.index("verdict"), keys.index("state")
+        rows = [_naming_info(row, "result", [at]) for row in table.rows]
+        columns = [column for column in table.columns if column.key != "verdict"]
+        return replace(table, columns=columns, rows=[(*row[:n], *row[n + 1 :]) for row in rows])
+    if table.key == "comparison" and keys[:3] == ["figure", "first", "second"]:
+        return replace(table, rows=[_naming_info(row, "result", [1, 2]) for row in table.rows])
+    return table
+
+
+def _naming_info(row: Sequence[Value], word: str, places: Sequence[int]) -> Sequence[Value]:
+    if all(row[n] != "info" for n in places):
+        return row
+    return tuple(word if n in places and cell == "info" else cell for n, cell in enumerate(row))
 
 
 def row_texts(table: Table, rows: Sequence[Sequence[Value]]) -> list[list[str]]:

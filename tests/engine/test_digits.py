@@ -3,7 +3,16 @@
 import pytest
 
 from geocoord.engine import comparison
-from geocoord.engine.result import Doubt, Figure, Result, Verdict, Working, format_value
+from geocoord.engine.result import (
+    Column,
+    Doubt,
+    Figure,
+    Result,
+    Table,
+    Verdict,
+    Working,
+    format_value,
+)
 from geocoord.io.wording import for_people, row_texts
 from geocoord.study.fields import About
 
@@ -49,6 +58,18 @@ def test_a_sweep_says_where_it_is_undecided():
     assert row_texts(table, table.rows) == [["0.25", "12.3", "pass"], ["10.25", "2.3", "undecided"]]
     assert swept.verdict.text.endswith("undecided at 10.25 dBW.")
     assert swept.warnings == ["In doubt at 10.25 dBW: Humid air?"]
+
+
+def test_a_sweep_with_no_limit_shows_results():
+    measured = case(Verdict("info", ""), 1.0)
+    swept = comparison.swept("gateway.g.eirp_dbw", About("Power", "", "dBW"), [0], [measured])
+    assert for_people(swept.table("sweep")).rows == [(0, 1.0, "result")]
+
+
+def test_a_comparison_with_no_limit_shows_a_result():
+    columns = [Column(key, key) for key in ("figure", "first", "second", "change")]
+    table = Table("comparison", "", columns, [("Verdict", "pass", "info", None)])
+    assert for_people(table).rows == [("Verdict", "pass", "result", None)]
 
 
 def test_a_comparison_says_which_case_is_undecided():

@@ -29,7 +29,9 @@ from geocoord.quantities import Floats
 from geocoord.study.antenna_files.gxt import Diagram
 
 NOT_EXAMINED = "no interferer is in or next to its channel"
-INFO = "info: undecided, or no interferer is near its channel."
+UNDECIDED = (
+    'undecided ("info" in data files): a pass is not earned, or no interferer is near its channel.'
+)
 DIRECTIONS = "Out is the direction of the route's first link."
 ROUTE_COLUMNS = (Column("direction", "Direction"), Column("length_km", "Length", "km"))
 

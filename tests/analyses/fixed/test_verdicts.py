@@ -9,6 +9,7 @@ import shapely
 import geocoord
 from geocoord.errors import InputError
 from geocoord.io.export import contours_geojson
+from geocoord.io.wording import for_people
 from geocoord.study.model import Origin, Study
 
 # A satellite that puts the same power into an omnidirectional antenna wherever it is seen.
@@ -65,6 +66,9 @@ def test_a_table_may_hold_several_links_and_says_when_it_is_too_short(from_table
     text = "link,cn_db,cni_db\na,30,29\nb,30,27\n"
     result = from_table(text, "sm1751.eml", [link(id="a"), link(id="b")], limit_db=2)
     assert [row[:3] for row in result.table("links").rows] == [("b", "fail", 3), ("a", "info", 1)]
+    shown = for_people(result.table("links"))
+    assert shown.rows[1][1] == "undecided"
+    assert 'Undecided ("info" in data files)' in shown.note
     assert [value(result, f"{key}eml_db") for key in ("", "mean_", "joint_")] == [3, 2, 3]
     assert any("tells nothing of times rarer" in text for text in result.verdict.doubts)
 

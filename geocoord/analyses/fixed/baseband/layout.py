@@ -155,7 +155,7 @@ def _link_table(links: Sequence[Link]) -> Table:
         [Column("link", "Link"), *_outcome_columns(), Column("eml_db", "Margin loss", "dB")],
         [(link.hop.id, *_cells(link), float(link.levels.loss_db[0])) for link in links],
         "fail: an objective is missed. consult: none is stated, and the FDP is over 25 %. "
-        f"{link_layout.INFO}",
+        f"{link_layout.UNDECIDED}",
     )
 
 

@@ -117,7 +117,7 @@ def _link_table(links: Sequence[Margins]) -> Table:
         ],
         rows,
         "Each link's greatest loss with the objective that has it, and the least margin that any "
-        f"objective keeps. {link_layout.INFO}",
+        f"objective keeps. {link_layout.UNDECIDED.capitalize()}",
     )
 
 
