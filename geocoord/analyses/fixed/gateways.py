@@ -36,7 +36,7 @@ class GatewayUplink(Interferer):
         self._medium = Medium.of(scene, settings.propagation)
         place = item.lat_deg, item.lon_deg, item.height_m, item.frequency_mhz
         site = Terminals(*place, far_height_m=1.0, ground_m=item.ground_m)
-        self._ends = ground_paths.standing(self._medium, site)
+        self._ends = self._medium.standing(site)
         self.warnings = [
             Doubt(f"{item.id}: {text}", text.key)
             if isinstance(text, Doubt)

@@ -1,7 +1,6 @@
 """What terminals and gateways share: P.452's paths to a fixed receiver, through the year."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -28,13 +27,7 @@ def ends(medium: Medium, hop: Hop, far_height_m: float) -> Terminals:
     place = hop.lat_deg, hop.lon_deg, hop.link.rx_height_m, hop.link.frequency_mhz
     # Ground that came from the terrain is under every profile already.
     ground_m = hop.ground_m if hop.ground_stated else None
-    return standing(medium, Terminals(*place, far_height_m, hop.beam, ground_m))
-
-
-def standing(medium: Medium, site: Terminals) -> Terminals:
-    """Return a station on its ground, which only terrain can be at odds with."""
-    found = medium.standing(site)
-    return found if medium.terrain else replace(found, warnings=())
+    return medium.standing(Terminals(*place, far_height_m, hop.beam, ground_m))
 
 
 def keyed(warnings: Sequence[str], analysis: str) -> list[str]:

@@ -142,7 +142,7 @@ class Hop:
     def moved(self, lat_deg: float, lon_deg: float, ground: Ground) -> "Hop":
         """Return the hop with its receiver at another place, on the terrain if there is any."""
         moved = replace(self, lat_deg=float(lat_deg), lon_deg=float(lon_deg))
-        height_m, _ = ground.height_m(moved.lat_deg, moved.lon_deg)
+        height_m = ground.height_m(moved.lat_deg, moved.lon_deg)
         return moved if height_m is None else replace(moved, ground_m=height_m, ground_stated=False)
 
     def all_round(self, step_deg: float) -> list["Hop"]:

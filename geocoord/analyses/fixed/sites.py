@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from geocoord.analyses.common.ground.doubts import TERRAIN
+from geocoord.analyses.common.ground import footings, link_grounds
 from geocoord.core.fixed_link import horizon
 from geocoord.core.fixed_link.horizon import Horizon
 from geocoord.engine import regions
@@ -14,14 +14,13 @@ from geocoord.engine.scene import Scene
 from geocoord.geo import geodesy
 from geocoord.study.fs_link import FsLink
 from geocoord.study.methods.fixed.links import FixedLinkAnalysis
-from geocoord.world import radials
 from geocoord.world.terrain import Terrain
 from geocoord.world.water import Water
 
 _HIGH_GROUND_M = 500.0
 _AZIMUTHS_DEG = np.arange(360.0)
 _DISTANCES_KM = np.geomspace(0.2, 150, 120)
-_ENDS = {"tx": "transmitter", "rx": "receiver"}
+_ENDS = {"tx_ground_m": "transmitter", "rx_ground_m": "receiver"}
 
 HORIZON = (
     "[ours] A receiver's horizon is that of the sea from its altitude, raised by any terrain "
@@ -43,25 +42,21 @@ class Ground:
         files = scene.terrain_files() if settings.propagation.use_terrain else []
         return cls(Terrain(files), regions.water(scene)) if files else cls()
 
-    def height_m(self, lat_deg: float, lon_deg: float) -> tuple[float | None, list[Doubt]]:
-        """Return the terrain's height at a place if it has one, and what is amiss with it."""
-        if self.terrain is None:
-            return None, []
-        here = radials.trace(lat_deg, lon_deg, np.zeros(1), np.zeros(1), self.terrain, self.water)
-        queries = [Doubt(text, TERRAIN) for text in here.gaps.queries]
-        return None if here.guessed.item() else here.ground_m.item(), queries
+    def height_m(self, lat_deg: float, lon_deg: float) -> float | None:
+        """Return the terrain's height at a place, if it has one."""
+        (height_m,), _ = footings.heights_m([(lat_deg, lon_deg)], self.terrain, self.water)
+        return height_m
 
     def under(self, link: FsLink) -> tuple[FsLink, list[str], list[str]]:
         """Return a link with both ground heights, where they came from, and any warnings."""
-        heights_m, sources, warnings = {}, {}, list[str]()
-        for end, name in _ENDS.items():
-            key = f"{end}_ground_m"
-            if key in link.model_fields_set:
-                sources[name] = "stated"
-                continue
-            place = getattr(link, f"{end}_lat_deg"), getattr(link, f"{end}_lon_deg")
-            height_m, queries = self.height_m(*place)
-            warnings += queries
+        found, queries = link_grounds.looked_up(link, self.terrain, self.water)
+        heights_m, sources, warnings = (
+            {},
+            dict.fromkeys(_ENDS.values(), "stated"),
+            list[str](queries),
+        )
+        for key, height_m in found.items():
+            name = _ENDS[key]
             sources[name] = "assumed to be 0 m" if height_m is None else "from the terrain"
             if height_m is not None:
                 heights_m[key] = height_m
@@ -93,7 +88,7 @@ def horizon_at(
 ) -> Horizon:
     """Return a receiver's horizon. Where the terrain has a gap, it hides nothing."""
     # An antenna that its stated ground would bury is stood on the terrain.
-    foot_m = ground.height_m(lat_deg, lon_deg)[0]
+    foot_m = ground.height_m(lat_deg, lon_deg)
     ground_m = ground_m if foot_m is None else max(ground_m, foot_m)
     altitude_m, sea_deg = ground_m + mast_m, horizon.dip_deg(max(ground_m, 0) + mast_m)
     if ground.terrain is None:

@@ -5,13 +5,14 @@ import pytest
 from scipy.ndimage import binary_erosion
 
 import geocoord
-from geocoord.analyses.common.ground import doubts
+from geocoord.analyses.common.ground import doubts, link_grounds
 from geocoord.analyses.common.ground.medium import Medium
 from geocoord.analyses.common.ground.models import air
 from geocoord.analyses.common.ground.paths import Paths, Site
 from geocoord.core.propagation import p452, p1812
 from geocoord.geo import geodesy
 from geocoord.study.antenna import Antenna
+from geocoord.study.fs_link import FsLink
 from geocoord.study.propagation import Propagation
 from geocoord.world import climate, radials
 from geocoord.world.terrain import Terrain
@@ -177,6 +178,20 @@ def test_a_stated_ground_counts_off_the_edge_of_the_terrain(tmp_path):
     hill, warnings = loss_to(paths, site(STEPPE, ground_m=400), 0, 60)
     assert hill == pytest.approx(loss_to(paths, site(STEPPE, 430), 0, 60)[0])
     assert keys_of(warnings) == ["terrain"]
+
+
+def test_a_stated_ground_is_at_odds_only_with_terrain_that_is_there(tmp_path):
+    hill = site(STEPPE, ground_m=400)
+    assert loss_to(paths_of("p452"), hill, 0, 60)[1] == []
+    _, warnings = loss_to(paths_of("p452", write_tile(tmp_path, "N50E010", 500)), hill, 0, 60)
+    assert [text[:18] for text in warnings] == ["Terrain is missing"]
+
+
+def test_a_link_at_sea_stands_on_the_water_and_not_on_its_bed(tmp_path):
+    ends = {"tx_lat_deg": 46.5, "tx_lon_deg": -39.6, "rx_lat_deg": 46.5, "rx_lon_deg": -39.4}
+    terrain = Terrain([write_tile(tmp_path, "N46W040", -300)])
+    link = link_grounds.on_terrain(FsLink(id="l", tx_ground_m=20, **ends), terrain)
+    assert (link.tx_ground_m, link.rx_ground_m) == (20, 0)
 
 
 def test_missing_terrain_is_a_doubt_only_where_a_contour_nears_it(tmp_path):

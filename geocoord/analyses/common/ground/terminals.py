@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from geocoord.analyses.common.ground import footings
 from geocoord.analyses.common.ground.beams import Beam
 from geocoord.analyses.common.ground.doubts import TERRAIN
 from geocoord.engine.result import Doubt
 from geocoord.quantities import Floats
-from geocoord.world import radials
 from geocoord.world.terrain import Terrain
 from geocoord.world.water import Water
 
@@ -74,9 +74,11 @@ class Terminals:
         stated_m = self.ground_m
         if stated_m is None:
             return self
-        foot_m = self._terrain_m(terrain, water)
-        if foot_m is None:
+        (foot_m,), _ = footings.heights_m([(self.lat_deg, self.lon_deg)], terrain, water)
+        if foot_m is None:  # so there is nothing for the stated height to be at odds with
             foot_m = min(self._plain_m(stated_m, water), stated_m)
+            height_m = self.height_m + stated_m - foot_m
+            return replace(self, height_m=height_m, ground_m=None, foot_m=foot_m)
         height_m = self.height_m + stated_m - foot_m
         buried = height_m < min(_LOWEST_M, self.height_m)
         warnings: tuple[str, ...] = ()
@@ -89,12 +91,6 @@ class Terminals:
             warnings = (Doubt(text, TERRAIN) if stated_m < foot_m else text,)
         height_m = self.height_m if buried else height_m
         return replace(self, height_m=height_m, ground_m=None, foot_m=foot_m, warnings=warnings)
-
-    def _terrain_m(self, terrain: Terrain | None, water: Water) -> float | None:
-        if terrain is None:
-            return None
-        here = radials.trace(self.lat_deg, self.lon_deg, np.zeros(1), np.zeros(1), terrain, water)
-        return None if here.guessed.item() else here.ground_m.item()
 
     def _plain_m(self, ground_m: float, water: Water) -> float:
         """Return the level of a smooth Earth here: the lowest water near by, or the sea's."""

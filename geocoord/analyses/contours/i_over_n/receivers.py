@@ -93,7 +93,8 @@ def receiver_of(
         bandwidth_hz = 1e3 * station.channel_khz * _RECEIVER_SHARE_OF_CHANNEL
         temperature_k = settings.base_noise_temperature_k
     else:
-        aimed = beams.receiving(scene, link_grounds.on_terrain(station, paths.medium.terrain))
+        link = link_grounds.on_terrain(station, paths.medium.terrain, paths.medium.water)
+        aimed = beams.receiving(scene, link)
         pointing = {"azimuth_deg": aimed.azimuth_deg, "tilt_deg": -aimed.elevation_deg}
         antenna, feeder_db = aimed.antenna.model_copy(update=pointing), station.rx_feeder_loss_db
         bandwidth_hz = 1e6 * station.bandwidth_mhz
