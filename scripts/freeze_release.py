@@ -7,6 +7,11 @@ Run it once for each release, and commit the folder. It is never edited afterwar
     work/          the app's kept work: a study built in it, and one uploaded to it
     curves.npy.gz  loaded P.1546 curves, of invented numbers
     package.zip    the package of a small study
+    studies/       each example, as it is saved
+    result.json    a result, as the app keeps it
+    climate.npy.gz loaded maps of ΔN and N0, of invented numbers
+    downloads/     a fetched tile of invented heights, as the data folder holds it
+    placed/        a study with that terrain, a label for it, and its own water
 """
 
 import gzip
@@ -21,6 +26,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import rasterio
+import tomli_w
 
 import geocoord
 from geocoord.core.propagation.p1546 import curves
@@ -28,8 +35,10 @@ from geocoord.io.examples import examples
 from geocoord.io.export import package_zip
 from geocoord.io.inputs import read_contents
 from geocoord.io.readers.files.text import Upload
-from geocoord.ui.state import opening, storage
-from geocoord.world import p1546_curves
+from geocoord.study.model import Origin
+from geocoord.ui.state import opening, result_json, storage
+from geocoord.world import climate, p1546_curves
+from geocoord.world.terrain.files import LABEL_SUFFIX
 
 PROMISES = Path(__file__).resolve().parents[1] / "tests" / "promises"
 # Kept work names its own folder in full. This stands for the data folder in those names.
@@ -51,6 +60,44 @@ _STUDY: dict[str, Any] = {
     "zone": [{"id": "lake", "circle": {"lat_deg": 46.4, "lon_deg": 6.5, "radius_km": 20}}],
     "analysis": [{"id": "pfd", "method": "m1039.pfd", "interferer": "mes"}],
 }
+_PLACED: dict[str, Any] = {
+    "water": [{"file": "pond.geojson", "level_m": 412}],
+    "base_station": [
+        {
+            "id": "hill",
+            "lat_deg": 46.5,
+            "lon_deg": 7.5,
+            "administration": "CHE",
+            "ground_m": 490,
+            "rx_frequency_mhz": 149.5,
+            "emission_mask": [[0, 0], [6.25, 0], [25, 60]],
+            "selectivity": [[0, 0], [6.25, 0], [25, 70]],
+            "antenna": {"pattern": "hcm", "hcm_horizontal": "040EA10", "azimuth_deg": 90},
+        }
+    ],
+    "gateway": [
+        {
+            "id": "dish",
+            "lat_deg": 46.6,
+            "lon_deg": 7.6,
+            "frequency_mhz": 6000,
+            "rx_frequency_mhz": 4000,
+            "noise_temperature_k": 120,
+            "dish": {"diameter_m": 9, "satellite_lon_deg": 7},
+        }
+    ],
+    "analysis": [
+        {
+            "id": "field",
+            "method": "border.field",
+            "limits": "hcm",
+            "line": "inside",
+            "inside_km": 6,
+        },
+        {"id": "area", "method": "ap7.area", "auxiliary_db": [-10]},
+    ],
+}
+_POND = {"type": "Polygon", "coordinates": [[[7.1, 45.9], [7.2, 45.9], [7.2, 46.0], [7.1, 45.9]]]}
 
 
 def result_keys(example: str, results: Mapping[str, geocoord.Result]) -> set[str]:
@@ -117,6 +164,7 @@ def _work_and_package(release: Path, home: Path) -> None:
         path.write_text(text.replace(json.dumps(str(home))[1:-1], HOME), encoding="utf-8")
     results = geocoord.run(built.study, workers=1)
     (release / "package.zip").write_bytes(package_zip(results, ["kml"]))
+    (release / "result.json").write_text(json.dumps(result_json.encode(results["pfd"])) + "\n")
 
 
 def _curves(target: Path) -> None:
@@ -133,6 +181,40 @@ def _curves(target: Path) -> None:
     target.write_bytes(gzip.compress(kept.read_bytes(), mtime=0))
 
 
+def _studies(folder: Path) -> None:
+    folder.mkdir()
+    for name, example in examples().items():
+        text = tomli_w.dumps(geocoord.load(example.study).to_data())
+        (folder / f"{name}.toml").write_text(text, encoding="utf-8")
+
+
+def _climate(target: Path) -> None:
+    """Store maps in which each value tells its own row and column."""
+    row, column = np.indices(climate.SHAPE)
+    kept = climate.keep(20 + row / 2, 250 + column / 2)
+    target.write_bytes(gzip.compress(kept.read_bytes(), mtime=0))
+
+
+def _placed(release: Path, scratch: Path, home: Path) -> None:
+    """Fetch, from a folder, a tile that is 5000 units high, and label those as decimetres."""
+    folder, mirror = release / "placed", scratch / "mirror"
+    for each in (folder, mirror):
+        each.mkdir()
+    (folder / "pond.geojson").write_text(json.dumps(_POND) + "\n", encoding="utf-8")
+    geocoord.save(geocoord.Study.from_data(_PLACED, Origin(folder=folder)), folder / "study.toml")
+    plan = geocoord.plan_download(geocoord.load(folder), mirror=mirror, range_km=1)
+    (tile,) = plan.tiles
+    grid = {"width": 20, "height": 20, "transform": rasterio.Affine(0.05, 0, 7, 0, -0.05, 47)}
+    layout = {"count": 1, "dtype": "int16", "crs": "EPSG:4326", **grid}
+    with rasterio.open(mirror / tile.file_name, "w", **layout) as tiff:
+        tiff.write(np.full((1, 20, 20), 5000, np.int16))
+    fetched = plan.fetch()
+    geocoord.save(fetched.study, folder / "study.toml")
+    (folder / fetched.folder / f"{tile.file_name}{LABEL_SUFFIX}").write_text("unit = dm\n")
+    shutil.copytree(home / "downloads", release / "downloads")
+    _write_items(geocoord.load(folder), folder / "items.json")
+
+
 def freeze(release: Path) -> None:
     """Fill a new folder."""
     release.mkdir()
@@ -143,6 +225,9 @@ def freeze(release: Path) -> None:
         _work_and_package(release, home)
         _curves(release / "curves.npy.gz")
         _results(release / "results.txt")
+        _studies(release / "studies")
+        _placed(release, Path(scratch), home)
+        _climate(release / "climate.npy.gz")
 
 
 if __name__ == "__main__":

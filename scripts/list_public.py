@@ -6,6 +6,7 @@ Then run freeze_release.py, for the keys of results and the files that users kee
 
 import inspect
 from collections.abc import Iterator
+from dataclasses import fields
 from operator import attrgetter
 from typing import Any, Literal, get_args, get_origin
 
@@ -13,8 +14,11 @@ from typer.main import get_command
 
 import geocoord
 from geocoord.cli import app
+from geocoord.engine.result import Layer, Table, Verdict
+from geocoord.io.downloads import Download, Fetched
 from geocoord.study.fields import Model, nested_model, types_in
 from geocoord.study.methods import methods
+from geocoord.world.site import Site
 
 CORE = (
     "m1039.lms_interference",
@@ -41,12 +45,25 @@ METHODS = (
     "Result.table",
     "Result.layer",
 )
+# What users read from the objects that they are handed.
+MEMBERS = {
+    Site: ("administration", "border_km", "claimants", "facts", "people_within", "surface"),
+    Download: ("fetch", "size_mb"),
+    Fetched: ("folder", "notes", "study"),
+    Layer: ("to_geodataframe",),
+    Table: ("to_frame",),
+    Verdict: ("doubts", "state"),
+}
 
 
 def _python() -> Iterator[str]:
-    for name in (*geocoord.__all__, *METHODS, *(f"core.{each}" for each in CORE)):
+    names = *geocoord.__all__, *METHODS, *(f"core.{each}" for each in CORE)
+    named = {name: attrgetter(name)(geocoord) for name in names}
+    for kind, members in MEMBERS.items():
+        held = {each.name: each for each in fields(kind)} | vars(kind)
+        named |= {f"{kind.__name__}.{member}": held[member] for member in members}
+    for name, found in named.items():
         yield f"python {name}"
-        found = attrgetter(name)(geocoord)
         if inspect.isroutine(found):
             for position, argument in enumerate(inspect.signature(found).parameters.values()):
                 place = f" at {position}" if argument.kind is argument.POSITIONAL_OR_KEYWORD else ""

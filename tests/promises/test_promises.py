@@ -17,7 +17,10 @@ def test_no_public_name_flag_key_or_default_has_gone():
     assert sorted(set(released) - set(today)) == []
 
 
-@pytest.mark.parametrize("path", sorted(HERE.glob("format_*.toml")), ids=lambda path: path.name)
+SAVED = sorted([*HERE.glob("format_*.toml"), *HERE.glob("*/studies/*.toml")])
+
+
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: str(path.relative_to(HERE)))
 def test_a_saved_study_opens_whole(path):
     text = path.read_text(encoding="utf-8")
     assert files.parse(text, folder=HERE).to_data() == tomllib.loads(text)

@@ -14,8 +14,8 @@ import geocoord
 from geocoord.core.propagation.p1546 import curves
 from geocoord.io.examples import examples
 from geocoord.io.readers.files.text import Upload
-from geocoord.ui.state import opening, storage
-from geocoord.world import p1546_curves
+from geocoord.ui.state import opening, result_json, storage
+from geocoord.world import climate, p1546_curves
 
 HERE = Path(__file__).parent
 FREEZE = runpy.run_path(str(HERE.parents[1] / "scripts" / "freeze_release.py"))
@@ -119,6 +119,42 @@ def test_a_package_runs_again_and_is_exported_over(release, tmp_path):
     assert present - listed.keys() == {"geocoord.sha256", "tables/mine.csv"}
     assert "contours.kml" not in present
     assert_whole(geocoord.load(tmp_path / "study"), release)
+
+
+@pytest.fixture(params=[each for each in RELEASES if each.name != "0.1.0"], ids=lambda f: f.name)
+def later(request):
+    """A release that knows places."""
+    return request.param
+
+
+def test_a_kept_result_is_read_whole(later):
+    released = json.loads((later / "result.json").read_bytes())
+    result = result_json.decode(released)
+    assert (result.id, result.verdict.status) == ("pfd", "consult")
+    assert set(key_paths(released)) <= set(key_paths(result_json.encode(result)))
+
+
+def test_loaded_maps_keep_each_value_in_its_place(later, data_folder):
+    stored = gzip.decompress((later / "climate.npy.gz").read_bytes())
+    (data_folder / "refractivity-maps.npy").write_bytes(stored)
+    # Row 30 and column 4 of a grid from the North Pole and Greenwich, in steps of 1.5°.
+    assert [climate.at(name, 45, 6).value for name in ("delta_n", "n0")] == [20 + 15, 250 + 2]
+
+
+def test_a_study_keeps_its_fetched_terrain_its_label_and_its_water(later):
+    study = geocoord.load(later / "placed")
+    assert_whole(study, later / "placed")
+    assert "500 m" in str(geocoord.site(lat_deg=46.5, lon_deg=7.5, study=study))
+    assert geocoord.site(lat_deg=45.95, lon_deg=7.18, study=study).surface == "lake"
+
+
+def test_a_fetched_tile_is_not_fetched_again(later, data_folder, tmp_path):
+    shutil.copytree(later / "downloads", data_folder / "downloads")
+    study = geocoord.load(shutil.copytree(later / "placed", tmp_path / "placed"))
+    (empty := tmp_path / "mirror").mkdir()
+    plan = geocoord.plan_download(study, mirror=empty, range_km=1)
+    assert plan.size_mb == (0, 0)
+    assert plan.fetch().study.terrain == study.terrain
 
 
 def key_paths(data, path=()):
