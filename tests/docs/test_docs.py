@@ -114,7 +114,7 @@ def test_the_tutorial_gives_what_it_shows(tmp_path, monkeypatch):
         assert done.exit_code == 0, (arguments, done.exception)
     (verdict,) = blocks(page, "text")
     assert verdict.strip() in " ".join(done.output.split())
-    assert done.output.count("Doubt:") == 2
+    assert done.output.count("Doubt:") == 1
 
     (shown,) = map(tomllib.loads, blocks(page, "toml"))
     study = tomllib.loads(Path("demo/study.toml").read_text(encoding="utf-8"))
