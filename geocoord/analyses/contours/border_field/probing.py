@@ -1,8 +1,7 @@
 """The profile and the budget from a station to one point."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-
-import shapely
 
 from geocoord.analyses.common.ground import doubts, probes
 from geocoord.analyses.common.ground.paths import Paths
@@ -11,9 +10,8 @@ from geocoord.analyses.contours.border_field.fields import DIPOLE_DBI
 from geocoord.analyses.contours.border_field.judging import FIELD_UNIT
 from geocoord.engine import digits
 from geocoord.engine.judge import Margin, judge
-from geocoord.engine.result import Axis, Feature, Figure, Layer, Result, Verdict
+from geocoord.engine.result import Axis, Figure, Result
 from geocoord.errors import InputError
-from geocoord.geo import geodesy
 from geocoord.study.land_mobile import BaseStation
 from geocoord.study.methods.contours.border_field import BorderField
 
@@ -35,57 +33,39 @@ def explain(
         ("From e.r.p. to field, dB", fields.lossless_dbuvm - fields.fed_dbw + DIPOLE_DBI),
     ]
     case = probes.Criterion("field", "Field", settings.time_percent, limit, terms)
-    point = {"lat_deg": lat_deg, "lon_deg": lon_deg}
-    shown = probes.explain(
+    path = probes.find(
         paths,
         fields.site,
         [case],
+        lat_deg=lat_deg,
+        lon_deg=lon_deg,
         other_height_m=settings.height_m,
-        level=Axis("Field", FIELD_UNIT),
-        analysis=settings.id,
-        **point,
     )
-    km, dbuvm = (float(shown.figure(key).value or 0) for key in ("distance_km", "level"))
+    (margin_db,) = path.margins_db
 
-    def margins(margin_db: float) -> list[Margin]:
-        return [Margin(station.id, margin_db, f"it is {judging.against(margin_db)}", "consult")]
-
-    def margins_on(other: Paths) -> list[Margin]:
-        loss_db, _ = other.loss_db(
-            fields.site, other_height_m=settings.height_m, time_percent=case.time_percent, **point
-        )
-        return margins(float(loss_db) - case.needed_db)
+    def margins(spare_db: Sequence[float]) -> list[Margin]:
+        return [
+            Margin(station.id, db, f"it is {judging.against(db)}", "consult") for db in spare_db
+        ]
 
     verdict = judge(
-        f"{station.id} puts {digits.decibels(dbuvm, FIELD_UNIT)} on this point, {digits.km(km)} "
-        f"away: {judging.against(limit - dbuvm)}.",
+        f"{station.id} puts {digits.decibels(limit - margin_db, FIELD_UNIT)} on this point, "
+        f"{digits.km(path.distance_km)} away: {judging.against(margin_db)}.",
         judging.criterion(settings, [limit], "at this point"),
-        margins(limit - dbuvm),
-        doubts=doubts.among(shown.warnings, settings.id),
-        assumed=[each.assumed(settings.id, margins_on) for each in paths.bad_ends([fields.site])],
+        margins([margin_db]),
+        doubts=doubts.among(path.warnings, settings.id),
+        assumed=[
+            each.assumed(settings.id, lambda other: margins(path.margins_on(other)))
+            for each in paths.bad_ends([fields.site])
+        ],
     )
+    shown = probes.layout.result(path, verdict, Axis("Field", FIELD_UNIT))
     return replace(
         shown,
-        verdict=verdict,
         working=layout.working(settings, paths),
         figures=[_named(figure) for figure in shown.figures],
-        charts=[
-            replace(chart, title="Field along the path") if chart.key == "levels" else chart
-            for chart in shown.charts
-        ],
-        layers=_layers(station, lat_deg, lon_deg, verdict),
-        title=f"Path from {station.id} to {lat_deg:.4f}°, {lon_deg:.4f}°",
     )
 
 
 def _named(figure: Figure) -> Figure:
     return replace(figure, key="field_dbuvm" if figure.key == "level" else figure.key, note="")
-
-
-def _layers(station: BaseStation, lat_deg: float, lon_deg: float, verdict: Verdict) -> list[Layer]:
-    about = {"label": verdict.text, "status": verdict.status}
-    line = geodesy.line([station.lat_deg, lat_deg], [station.lon_deg, lon_deg])
-    return [
-        Layer("path", "Path", "line", [Feature(line, about)]),
-        Layer("point", "Point", "point", [Feature(shapely.Point(lon_deg, lat_deg), about)]),
-    ]
