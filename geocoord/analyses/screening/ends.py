@@ -185,7 +185,7 @@ class Builder:
         stated = s.model_fields_set
         tx = s.tx_lat_deg, s.tx_lon_deg, s.tx_height_m
         rx = s.rx_lat_deg, s.rx_lon_deg, s.rx_height_m
-        aimed = link_grounds.on_terrain(s, self._terrain)
+        aimed = link_grounds.on_terrain(s, self._terrain, self._water)
         if sending:
             beam, level = (
                 beams.transmitting(self._scene, aimed),

@@ -213,7 +213,8 @@ def _layer(
     features = layer.features
     shapes = np.fromiter((feature.geometry for feature in features), object, len(features))
     statuses = {feature.properties.get("status") for feature in features}
-    keys = [(palette.STATUS_LABELS[s], each) for s, each in palette.STATUS.items() if s in statuses]
+    labels = palette.STATUS_LABELS | {"info": "Undecided or not judged"}
+    keys = [(labels[s], each) for s, each in palette.STATUS.items() if s in statuses]
     if statuses == {"info"}:
         keys = [("", palette.STATUS["info"])]
     elif not statuses <= palette.STATUS.keys():

@@ -190,7 +190,7 @@ def test_a_stated_ground_is_at_odds_only_with_terrain_that_is_there(tmp_path):
 def test_a_link_at_sea_stands_on_the_water_and_not_on_its_bed(tmp_path):
     ends = {"tx_lat_deg": 46.5, "tx_lon_deg": -39.6, "rx_lat_deg": 46.5, "rx_lon_deg": -39.4}
     terrain = Terrain([write_tile(tmp_path, "N46W040", -300)])
-    link = link_grounds.on_terrain(FsLink(id="l", tx_ground_m=20, **ends), terrain)
+    link = link_grounds.on_terrain(FsLink(id="l", tx_ground_m=20, **ends), terrain, None)
     assert (link.tx_ground_m, link.rx_ground_m) == (20, 0)
 
 

@@ -20,7 +20,7 @@ def looked_up(
     return dict(zip(left_out, heights_m, strict=True)), queries
 
 
-def on_terrain(link: FsLink, terrain: Terrain | None, water: Water | None = None) -> FsLink:
+def on_terrain(link: FsLink, terrain: Terrain | None, water: Water | None) -> FsLink:
     """Stand a link on the terrain, so that its antennas point up or down the real slope.
 
     With no height for one end the slope is unknown, and the link is left as it is.
