@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from shapely.geometry.base import BaseGeometry
 
 from geocoord.analyses.common.constellations import orbits_of
@@ -47,27 +47,50 @@ def omitted_territories(
     scene: Scene, population: MesPopulation, lat_deg: ArrayLike, lon_deg: ArrayLike
 ) -> list[Doubt]:
     """Return a doubt if an area of countries leaves out territories of theirs near a receiver."""
+    near = _omitted(scene, population, lat_deg, lon_deg)
+    return _omission(scene, population, [code for code, at in near.items() if at.any()])
+
+
+def omitted_territories_at_each(
+    scene: Scene, population: MesPopulation, lat_deg: Sequence[float], lon_deg: Sequence[float]
+) -> list[list[Doubt]]:
+    """Return `omitted_territories` for each receiver alone."""
+    near = _omitted(scene, population, lat_deg, lon_deg)
+    return [
+        _omission(scene, population, [code for code, at in near.items() if at[row]])
+        for row in range(len(lat_deg))
+    ]
+
+
+def _omitted(
+    scene: Scene, population: MesPopulation, lat_deg: ArrayLike, lon_deg: ArrayLike
+) -> dict[str, NDArray[np.bool_]]:
+    """Return which receivers each territory that an area leaves out could matter to."""
     if population.area is None or not population.area.countries:
-        return []
+        return {}
     borders = regions.borders(scene)
     named = {borders.find(code) for code in population.area.countries}
     theirs = {
         c for code in named if borders.administration(code) == code for c in borders.codes_of(code)
     }
     lat, lon = np.asarray(lat_deg, dtype=float), np.asarray(lon_deg, dtype=float)
-    near = []
+    near = {}
     for code in sorted(theirs - named):
         km = _km_to(borders, [code], lat, lon)
-        further = (km > _BESIDE_KM) & (km <= _IN_RANGE_KM)
+        near[code], further = km <= _BESIDE_KM, (km > _BESIDE_KM) & (km <= _IN_RANGE_KM)
         served_km = _km_to(borders, sorted(named), lat[further], lon[further])
-        if (km <= _BESIDE_KM).any() or (km[further] < served_km).any():
-            near.append(code)
-    if not near:
+        near[code][further] = km[further] < served_km
+    return near
+
+
+def _omission(scene: Scene, population: MesPopulation, codes: Sequence[str]) -> list[Doubt]:
+    if not codes:
         return []
+    names = " and ".join(map(regions.borders(scene).name, codes))
     text = (
-        f"The area of '{population.id}' leaves out {' and '.join(map(borders.name, near))}, so no "
-        f"MES is counted there, though a receiver is there or near by. Add {' and '.join(near)} to "
-        "its countries or, if no MES is there, give the area as a zone."
+        f"The area of '{population.id}' leaves out {names}, so no MES is counted there, though a "
+        f"receiver is there or near by. Add {' and '.join(codes)} to its countries or, if no MES "
+        "is there, give the area as a zone."
     )
     return [Doubt(text, f"mes_population.{population.id}.area.countries")]
 

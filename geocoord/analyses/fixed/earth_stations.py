@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from itertools import chain
 
 import numpy as np
 import shapely
@@ -163,9 +164,14 @@ class EarthStations(Interferer):
 
     def _simulate(self, crowd: Crowd, hops: Sequence[Hop]) -> Iterator[Part]:
         pieces = [hops[i : i + _HOPS_PER_PIECE] for i in range(0, len(hops), _HOPS_PER_PIECE)]
-        for found in self._scene.stream(partial(_piece, crowd), pieces, f"Paths from {self.id}"):
-            for ratio, warnings in found:
-                yield Part(self.id, ratio, warnings=ground_paths.keyed(warnings, self._analysis))
+        places_deg = [hop.lat_deg for hop in hops], [hop.lon_deg for hop in hops]
+        omitted = populations.omitted_territories_at_each(
+            self._scene, crowd.population, *places_deg
+        )
+        found = self._scene.stream(partial(_piece, crowd), pieces, f"Paths from {self.id}")
+        for (ratio, warnings), doubts in zip(chain.from_iterable(found), omitted, strict=True):
+            warnings = [*ground_paths.keyed(warnings, self._analysis), *doubts]
+            yield Part(self.id, ratio, warnings=warnings)
 
 
 def _into(population: MesPopulation, link: FsLink) -> coupling.Coupling:

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from geocoord.analyses.common.populations import Spread
+from numpy.typing import ArrayLike
+
+from geocoord.analyses.common.populations import Spread, omitted_territories
 from geocoord.engine import digits
 from geocoord.engine.judge import Assumed, Margin
 from geocoord.engine.result import Doubt
+from geocoord.engine.scene import Scene
 from geocoord.study.earth_stations import MesPopulation
 from geocoord.study.land_mobile import BaseStation
 from geocoord.world import administrations
@@ -34,9 +37,14 @@ def assumed(
     ]
 
 
-def doubts(population: MesPopulation, spread: Spread) -> list[Doubt]:
-    """Return a doubt for each part of the area that the population's weights do not reach."""
-    return [Doubt(text, f"mes_population.{population.id}.file") for text in spread.warnings]
+def doubts(
+    scene: Scene, population: MesPopulation, spread: Spread, lat_deg: ArrayLike, lon_deg: ArrayLike
+) -> list[Doubt]:
+    """Return a doubt for each place without MES that may have some, given where receivers are."""
+    return [
+        *(Doubt(text, f"mes_population.{population.id}.file") for text in spread.warnings),
+        *omitted_territories(scene, population, lat_deg, lon_deg),
+    ]
 
 
 def elsewhere(population: MesPopulation, where: str) -> Doubt:

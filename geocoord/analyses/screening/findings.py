@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from geocoord.analyses.common import station_warnings
 from geocoord.analyses.common.ground import doubts as path_doubts
 from geocoord.analyses.common.ground.paths import Paths, paths_for
+from geocoord.analyses.common.populations import omitted_territories
 from geocoord.analyses.screening import mes_populations, pair_index, satellites, second_check
 from geocoord.analyses.screening.budgets import Rules
 from geocoord.analyses.screening.ends import Ends
@@ -129,13 +130,13 @@ def find(settings: Screening, scene: Scene) -> Findings:
         sweeps = [_checked(settings, scene, register, paths, sweep) for sweep in sweeps]
 
     populations = scene.select("mes_population", settings.interferers)
-    mes = [
-        margin
-        for each in populations
-        for margin in mes_populations.margins(
-            settings, scene, model, each, register.exposed_to(settings, each.id)
-        )
-    ]
+    mes, omitted = list[MesMargin](), list[Doubt]()
+    for each in populations:
+        exposed = register.exposed_to(settings, each.id)
+        found = mes_populations.margins(settings, scene, model, each, exposed)
+        in_band = exposed.take(np.isin(exposed.station, [margin.station for margin in found]))
+        omitted += omitted_territories(scene, each, in_band.lat_deg, in_band.lon_deg)
+        mes += found
     fleets = scene.select("constellation", settings.interferers)
     sending = [fleet for fleet in fleets if "downlink" in fleet.model_fields_set]
     overhead = [
@@ -178,6 +179,7 @@ def find(settings: Screening, scene: Scene) -> Findings:
                 if "downlink" not in fleet.model_fields_set
             ),
             *_check_doubts(settings, sweeps, notes),
+            *omitted,
         ],
     )
 

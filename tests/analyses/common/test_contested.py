@@ -102,3 +102,33 @@ def test_territories_left_out_of_an_area_are_doubted_near_a_receiver(
     scene = Scene(read_contents(study))
     doubts = populations.omitted_territories(scene, study.mes_population[0], [lat], [lon])
     assert [each.split("Add ")[1].split(" to its")[0] for each in doubts] == [add] * bool(add)
+
+
+@pytest.mark.parametrize(
+    "method", ["m1039.exceedance", "m1039.coordination", "m1039.simulation", "screening"]
+)
+def test_each_method_doubts_an_area_that_leaves_out_a_stations_territory(method):
+    def doubts(*countries):
+        station = {"id": "s", "lat_deg": 22.3, "lon_deg": 114.17}
+        mes = {"id": "m", "area": {"countries": countries}}
+        settings = {} if method == "screening" else {"interferer": "m"}
+        if method == "m1039.simulation":
+            settings |= {"victims": ["s"], "max_trials": 2000}
+        result = run(method, settings, base_station=[station], mes_population=[mes])
+        return " ".join(result.verdict.doubts)
+
+    assert "Add HKG and MAC to its countries" in doubts("CHN")
+    assert "leaves out" not in doubts("CHN", "HKG", "MAC")
+
+
+def test_only_the_link_beside_a_territory_that_is_left_out_is_doubted():
+    def link(id, lat, lon):
+        ends = {"tx_lat_deg": lat + 0.1, "tx_lon_deg": lon, "rx_lat_deg": lat, "rx_lon_deg": lon}
+        return {"id": id, "frequency_mhz": 2000, **ends}
+
+    links = [link("kowloon", 22.3, 114.17), link("wuhan", 30.6, 114.3)]
+    mes = {"id": "m", "frequency_mhz": 2000, "area": {"countries": ["CHN"]}}
+    result = run("sm1751.eml", {"interferer": "m"}, fs_link=links, mes_population=[mes])
+    (doubt,) = (text for text in result.verdict.doubts if "Add HKG and MAC" in text)
+    assert "kowloon" in doubt
+    assert "wuhan" not in doubt

@@ -179,6 +179,7 @@ def _of_population(
         (home,) = served
     if home is None:
         reached = {code for each in features for code in each.properties["countries"]}
+        reached -= borders.places
         if reached:
             note = (
                 "Its service area is not one country's, so every country that its area reaches "

@@ -228,7 +228,7 @@ def find(settings: Exceedance, scene: Scene) -> Findings:
             *channels.notes,
             *load.notes,
             *_truncation(case, worst.traffic_share),
-            *service_area.doubts(population, spread),
+            *service_area.doubts(scene, population, spread, lat_deg, lon_deg),
             *service_area.mistaken_codes(population, empty),
             *untried,
         ],

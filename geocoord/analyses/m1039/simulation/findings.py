@@ -99,9 +99,10 @@ def find(settings: Simulation, scene: Scene) -> Findings:
     found = trial(case, mapper=partial(scene.stream, label="Trials"))
     cni_below = found.cn_below + miss_rate * (found.cni_below - found.cn_below)
     lower, upper = found.interval
+    places_deg = [s.lat_deg for s in victims.stations], [s.lon_deg for s in victims.stations]
     notes = [
         *_out_of_range(settings, population, victims),
-        *service_area.doubts(population, spread),
+        *service_area.doubts(scene, population, spread, *places_deg),
         *victims.notes,
         *map(_explained, found.warnings),
         *miss.notes,
