@@ -15,7 +15,7 @@ from benchmarks.harness import RELEASE, ROOT, Row, in_new_process, release_folde
 from benchmarks.register import MOST_SLOWER_PERCENT, write_register
 
 STATIONS = 10_000
-REPEATS, ROUNDS = 5, 2
+REPEATS, ROUNDS = 5, 4
 CENTRE, ZOOM = (48.0, 5.0), 5
 STATIC = ROOT / "geocoord" / "ui" / "map" / "static"
 # The stations to click stand apart, at sea, so that every page picks the same one.

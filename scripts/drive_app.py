@@ -102,7 +102,7 @@ class App:
             re.compile(rf"^(?!data:|blob:|http://{re.escape(self._host)}/)"), self._refuse
         )
         self.page: Page = context.new_page()
-        self.page.on("pageerror", lambda error: self.faults.append(str(error.stack)))
+        self.page.on("pageerror", lambda error: self.faults.append(error.stack or error.message))
         self.page.on("websocket", lambda s: self._is_outside(s.url) and self.faults.append(s.url))
         self.page.goto(url)
         self.study = self.page.locator(".st-key-study")

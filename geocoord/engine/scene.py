@@ -162,6 +162,11 @@ class Scene:
         """Tell of progress in a loop of the analysis's own, and stop there if cancelled."""
         self._work.report(label, done, total)
 
+    @property
+    def keeps_pieces(self) -> bool:
+        """Whether the pieces of `map` are kept for a later run, as they are in the app."""
+        return self._finished_pieces is not None
+
     def map(self, function: Callable[[P], R], pieces: Iterable[P], label: str) -> list[R]:
         """Return ``function(piece)`` for each piece, in order, from wherever work is to run.
 

@@ -1,5 +1,6 @@
 """Land mobile base stations and their mobiles. Defaults are our M.1039 Annex 1 worked example."""
 
+from functools import lru_cache
 from typing import Any
 
 from geocoord.core import coupling
@@ -95,22 +96,24 @@ class BaseStation(Station):
     @property
     def emission(self) -> coupling.Band:
         """What it sends."""
-        return self._band(self.frequency_mhz, self.emission_mask)
+        return _band(self.frequency_mhz, self.channel_khz, self.emission_mask)
 
     @property
     def reception(self) -> coupling.Band:
         """What it receives."""
-        return self._band(self.listens_mhz, self.selectivity)
+        return _band(self.listens_mhz, self.channel_khz, self.selectivity)
 
     @property
     def mobile_emission(self) -> coupling.Band:
         """What its mobiles send, with the same mask as itself."""
-        return self._band(self.listens_mhz, self.emission_mask)
+        return _band(self.listens_mhz, self.channel_khz, self.emission_mask)
 
     @property
     def mobile_reception(self) -> coupling.Band:
         """What its mobiles receive, with the same selectivity as itself."""
-        return self._band(self.frequency_mhz, self.selectivity)
+        return _band(self.frequency_mhz, self.channel_khz, self.selectivity)
 
-    def _band(self, centre_mhz: float, mask: masks.Mask) -> coupling.Band:
-        return coupling.Band(centre_mhz, self.channel_khz / 1000, mask, coupling.LAND_MOBILE)
+
+@lru_cache(maxsize=4096)
+def _band(centre_mhz: float, channel_khz: float, mask: masks.Mask) -> coupling.Band:
+    return coupling.Band(centre_mhz, channel_khz / 1000, mask, coupling.LAND_MOBILE)

@@ -23,7 +23,10 @@ def show(doubts: Sequence[Doubt], key: str, selection: Selection | None) -> None
         for number, doubt in enumerate(doubts[:_OPEN]):
             _doubt(doubt, f"{key}-{number}", selection)
         if rest := doubts[_OPEN:]:
-            with st.expander(f"{len(rest)} more"):
+            box = st.expander(f"{len(rest)} more", key=f"more-doubts-{key}", on_change="rerun")
+            if not box.open:
+                return
+            with box:
                 for number, doubt in enumerate(rest[:_MOST], _OPEN):
                     _doubt(doubt, f"{key}-{number}", selection)
                 if len(rest) > _MOST:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -29,7 +30,7 @@ _WET_SHARE, _QUICK_WET_SHARE = 0.25, 0.1
 _WATER_FACTOR, _WATER_EXTRA_KM = 4.0, 30.0
 _DRY_DB = 999.0
 _AZIMUTHS, _QUICK_AZIMUTHS, _QUICK_RINGS = 48, 36, 14
-_SITES_AT_ONCE = 200
+_SITES_AT_FIRST, _SITES_AT_ONCE = 10, 200
 _KM_PER_DEG = np.radians(geodesy.MEAN_RADIUS_KM)
 _STEPS_KM = np.concatenate(
     [
@@ -112,7 +113,9 @@ def _over_water(medium: Medium) -> Medium:
 
 
 def _any_wet(water: Water, sites: Sequence[Site], km: Floats, among: Sequence[int]) -> bool:
-    runs = (list(among[i : i + _SITES_AT_ONCE]) for i in range(0, len(among), _SITES_AT_ONCE))
+    # A few come first, since in a register one of those is usually wet.
+    edges = [0, *range(_SITES_AT_FIRST, len(among), _SITES_AT_ONCE), len(among)]
+    runs = (list(among[start:end]) for start, end in pairwise(edges) if end > start)
     return any(_wet(water, [sites[i] for i in run], km[run]).any() for run in runs)
 
 

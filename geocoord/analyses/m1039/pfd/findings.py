@@ -13,7 +13,7 @@ from geocoord.analyses.common.ground.paths import Paths, Site, outlines, paths_f
 from geocoord.analyses.common.standing import Standing, standings
 from geocoord.analyses.m1039 import frequencies, judging, remote
 from geocoord.analyses.m1039.citations import ModelNotes, notes_of
-from geocoord.analyses.m1039.flux_density import bare_site, eirp_in_reference_band_dbw
+from geocoord.analyses.m1039.flux_density import eirp_in_reference_band_dbw
 from geocoord.core.m1039 import annex2
 from geocoord.engine import regions
 from geocoord.engine.judge import Assumed, Margin
@@ -25,8 +25,7 @@ from geocoord.study.land_mobile import BaseStation
 from geocoord.study.methods.m1039.pfd import PfdContour
 from geocoord.world.borders import Borders
 
-_MOST_PER_PIECE = 200
-_LONG_REGISTER = 5000
+_MOST_PER_KEPT_PIECE = 150
 
 
 @dataclass(frozen=True)
@@ -63,19 +62,24 @@ class Findings:
 
 @dataclass(frozen=True)
 class _Victim(Site):
-    """A station's site, with all else that its contour depends on."""
+    """A station's site without its antenna, with all else that its contour depends on."""
 
     administration: str | None = None
     rejection_db: float = 0.0
     apart: bool = False
 
 
+_Row = tuple[str, float, float, float, float, None, float | None, str | None, float, bool]
+
+
 class _Piece(NamedTuple):
-    """Some stations' contours and standings, and each warning with its station."""
+    """Some stations' contours and standings, each warning with its station, and what is judged."""
 
     features: list[Feature]
     standings: list[Standing]
     notes: list[tuple[str, str]]
+    margins: list[Margin]
+    exposed: Sequence[_Victim] = ()
 
 
 def find(settings: PfdContour, scene: Scene) -> Findings:
@@ -85,15 +89,13 @@ def find(settings: PfdContour, scene: Scene) -> Findings:
     every = scene.require("base_station", settings.victims)
     stations, left_out = frequencies.within_model(every, paths, [population])
     tunings = frequencies.tunings(population, [s.reception for s in stations])
-    victims = {s.id: _victim(s, tuning) for s, tuning in zip(stations, tunings, strict=True)}
-    # Short pieces, so that little is done again when one station is edited. In a long register,
-    # what each piece costs to start counts for more.
+    rows = {s.id: _row(s, tuning) for s, tuning in zip(stations, tunings, strict=True)}
     size = paths.sites_per_piece
-    if len(stations) < _LONG_REGISTER:
-        size = min(size, _MOST_PER_PIECE)
+    if scene.keeps_pieces:  # so that little is done again when one station is edited
+        size = min(size, _MOST_PER_KEPT_PIECE)
     pieces = scene.map(
-        partial(_contours, settings, population, paths, borders),
-        ([victims[s.id] for s in batch] for batch in batches(stations, size)),
+        partial(_piece, settings, population, paths, borders),
+        ([rows[s.id] for s in batch] for batch in batches(stations, size)),
         "Contours",
     )
     contours = [feature for piece in pieces for feature in piece.features]
@@ -102,14 +104,14 @@ def find(settings: PfdContour, scene: Scene) -> Findings:
     furthest = max(shared or contours, key=lambda contour: contour.properties["max_distance_km"])
     worst, reach_km = (furthest.properties[key] for key in ("station", "max_distance_km"))
 
-    exposed = _exposed(settings, population, paths, [victims[s.station] for s in found], found)
+    exposed = [site for piece in pieces for site in piece.exposed]
     km = {each.properties["station"]: each.properties["max_distance_km"] for each in shared}
 
     def margins_on(worse: Paths) -> Iterator[list[Margin]]:
         task = partial(_margins, settings, population, worse, borders)
         return scene.stream(task, batches(exposed, judging.STATIONS_PER_TRY), "Bad ends")
 
-    margins = consult_verdict.margins(borders, found)
+    margins = [margin for piece in pieces for margin in piece.margins]
     assumed, untried = judging.path_bad_ends(
         settings.id, paths, exposed, [km[site.id] for site in exposed], margins, margins_on
     )
@@ -124,7 +126,7 @@ def find(settings: PfdContour, scene: Scene) -> Findings:
         contours=contours,
         shared=shared,
         furthest=furthest,
-        falloff=_falloff(settings, population, paths, victims[worst], reach_km),
+        falloff=_falloff(settings, population, paths, _Victim(*rows[worst]), reach_km),
         standings=found,
         margins=margins,
         assumed=assumed,
@@ -141,13 +143,10 @@ def find(settings: PfdContour, scene: Scene) -> Findings:
     )
 
 
-def _victim(station: BaseStation, tuning: frequencies.Tuning) -> _Victim:
-    return _Victim(
-        **vars(bare_site(station)),
-        administration=station.administration,
-        rejection_db=tuning.rejection_db,
-        apart=tuning.apart,
-    )
+def _row(s: BaseStation, tuning: frequencies.Tuning) -> _Row:
+    """Return a `_Victim`'s values, which are several times quicker to make and to compare."""
+    site = s.id, s.lat_deg, s.lon_deg, s.height_m, s.listens_mhz, None, s.ground_m
+    return *site, s.administration, tuning.rejection_db, tuning.apart
 
 
 def _needed_db(settings: PfdContour, population: MesPopulation, sites: Sequence[_Victim]) -> Floats:
@@ -175,6 +174,19 @@ def _exposed(
         frequency_mhz=[site.frequency_mhz for site in sites],
     )
     return list(compress(sites, least_db <= _needed_db(settings, population, sites)))
+
+
+def _piece(
+    settings: PfdContour,
+    population: MesPopulation,
+    paths: Paths,
+    borders: Borders,
+    rows: Sequence[_Row],
+) -> _Piece:
+    sites = [_Victim(*row) for row in rows]
+    piece = _contours(settings, population, paths, borders, sites)
+    shared = [site for site in sites if not site.apart]
+    return piece._replace(exposed=_exposed(settings, population, paths, shared, piece.standings))
 
 
 def _contours(
@@ -207,18 +219,20 @@ def _contours(
         )
         about.append(frequencies.marked(properties) if site.apart else properties)
     features = regions.describe(borders, "contour", outlines(sites, reaches), about)
+    found = standings(
+        borders,
+        [each for each in features if "hypothetical" not in each.properties],
+        [site for site in sites if not site.apart],
+    )
     return _Piece(
         features,
-        standings(
-            borders,
-            [each for each in features if "hypothetical" not in each.properties],
-            [site for site in sites if not site.apart],
-        ),
+        found,
         [
             (site.id, text)
             for site, reach in zip(sites, reaches, strict=True)
             for text in (() if site.apart else reach.warnings)
         ],
+        consult_verdict.margins(borders, found),
     )
 
 
@@ -230,7 +244,7 @@ def _margins(
     sites: Sequence[_Victim],
 ) -> list[Margin]:
     piece = _contours(settings, population, paths, borders, sites)
-    return [*consult_verdict.margins(borders, piece.standings), *judging.open_ends(piece.features)]
+    return [*piece.margins, *judging.open_ends(piece.features)]
 
 
 def _falloff(
