@@ -45,6 +45,8 @@ def start_blank(app):
 
 def upload_study(app, *files):
     app.button("Open", app.toolbar).click()
+    expect(app.dialog).to_be_visible()
+    app.idle()  # until then, the dialog may hold its last uploader
     payloads = [{"name": n, "mimeType": "text/plain", "buffer": t.encode()} for n, t in files]
     app.dialog.locator("input[type=file]").set_input_files(payloads)
 

@@ -36,19 +36,24 @@ function drawHead(table, data, send) {
   }
 }
 
-function drawBody(table, data, send) {
+function drawBody(table, data) {
   const body = table.createTBody();
-  data.rows.forEach((number, n) => {
+  data.texts.forEach((texts) => {
     const row = body.insertRow();
-    data.texts[n].forEach((text, c) => {
+    texts.forEach((text, c) => {
       const { numeric, colours } = data.columns[c];
       const className = numeric ? "number" : text.length > 24 ? "long" : "";
       const cell = make("td", row, { textContent: text, className });
       if (Object.hasOwn(colours, text)) cell.style.setProperty("--state", colours[text]);
     });
-    if (!data.pickable) return;
+  });
+}
+
+function markPicked(table, data, send) {
+  data.rows.forEach((number, n) => {
+    const row = table.tBodies[0].rows[n];
     const picked = data.picked.includes(number);
-    Object.assign(row, { tabIndex: 0, ariaSelected: String(picked) });
+    if (row.ariaSelected !== String(picked)) Object.assign(row, { tabIndex: 0, ariaSelected: String(picked) });
     row.onclick = () => send({ row: number, picked: picked && data.picked.length === 1 });
     row.onkeydown = (event) => event.key === "Enter" && row.click();
   });
@@ -78,16 +83,18 @@ export default function ({ parentElement, data, setTriggerValue }) {
     parentElement.host.toggleAttribute("data-widened", widened); // the page makes room for it
   };
 
-  const drawn = JSON.stringify(data);
-  if (drawn === root.drawn) return;
-  root.drawn = drawn;
-  const table = Object.assign(document.createElement("table"), { ariaLabel: data.title });
-  drawHead(table, data, send);
-  drawBody(table, data, send);
-  // The keyboard keeps its place in the new table.
+  // The keyboard keeps its place in a new table. A pick alone needs none.
   const stops = () => [...scroller.querySelectorAll("button, tr[tabindex]")];
   const focused = stops().findIndex((each) => each.matches(":focus"));
-  scroller.replaceChildren(table);
+  const drawn = JSON.stringify({ ...data, picked: null, followed: null });
+  if (drawn !== root.drawn) {
+    const fresh = Object.assign(document.createElement("table"), { ariaLabel: data.title });
+    drawHead(fresh, data, send);
+    drawBody(fresh, data);
+    scroller.replaceChildren(fresh);
+  }
+  const table = scroller.firstChild;
+  if (data.pickable) markPicked(table, data, send);
   stops()[focused]?.focus({ preventScroll: true });
 
   const order = JSON.stringify([data.sort, data.descending, data.find, data.page]);
@@ -95,5 +102,5 @@ export default function ({ parentElement, data, setTriggerValue }) {
   if (data.followed !== root.followed) {
     table.querySelector("[aria-selected=true]")?.scrollIntoView({ block: "nearest" });
   }
-  Object.assign(root, { order, followed: data.followed });
+  Object.assign(root, { drawn, order, followed: data.followed });
 }
