@@ -37,7 +37,7 @@ def test_a_large_register_reruns_less_by_itself(sharing, monkeypatch):
 
 
 def test_an_edit_to_a_register_makes_few_contours_again(sharing, monkeypatch):
-    monkeypatch.setattr(pfd.findings, "_MOST_PER_PIECE", 4)
+    monkeypatch.setattr(pfd.findings, "_MOST_PER_KEPT_PIECE", 4)
     first = sharing.study.base_station[0]
     many = [first.model_copy(update={"id": f"s{n}", "lon_deg": n / 4}) for n in range(60)]
     sharing.commit(sharing.study.replace(base_station=many), "import")
