@@ -63,7 +63,10 @@ def measure() -> list[Row]:
         )
     return [
         Row("Package of a small study, from a cold start", f"{small:.1f} s"),
-        Row("Package of 100 000 contours, with its report", f"{seconds:.0f} s"),
+        Row(
+            "Package of 100 000 contours, with its report and a request to each country",
+            f"{seconds:.0f} s",
+        ),
         Row(
             "Peak memory of that run and its package",
             f"{peak_mb:.0f} MB ({run_mb:.0f} MB before the package)",

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import geocoord
-from benchmarks.harness import Row, against_release, best_time, in_new_process
+from benchmarks.harness import Row, against_release, best_time, in_new_process, in_turn
 
 LINKS, SATELLITES, STEP_S = 100, 66, 5
 SHORT_DAYS, MONTH_DAYS, LONG_DAYS = 10, 30, 90
@@ -115,7 +115,7 @@ def skyfield_rate() -> float:
 
 
 def measure() -> list[Row]:
-    ours, theirs = (in_new_process(__name__, "cpu_s", release=r)[0] for r in (False, True))
+    ours, theirs = in_turn(lambda release: in_new_process(__name__, "cpu_s", release=release)[0])
     stated, assumed, shell, polar = zip(ours, theirs, strict=True)
     in_view = share_in_view() * LINKS * SATELLITES * SHORT_DAYS * 86400 / STEP_S
     rate, peer = in_view / polar[0], skyfield_rate()

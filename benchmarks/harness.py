@@ -28,6 +28,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 RELEASE = "c23eb65"
@@ -53,6 +55,16 @@ def best_time(
         job()
         times.append(clock() - started)
     return min(times)
+
+
+def in_turn(time_of: Callable[..., Any], rounds: int = 3) -> tuple[Any, Any]:
+    """Return the medians of ``time_of(release=False)`` and of ``time_of(release=True)``.
+
+    They are taken in turn, since the machine's speed drifts. Each gives a time, or several.
+    """
+    times = [[time_of(release=each) for each in (False, True)] for _ in range(rounds)]
+    now, then = np.median(times, axis=0).tolist()
+    return now, then
 
 
 def against_release(what: str, seconds: float, release_seconds: float, wanted: float) -> Row:

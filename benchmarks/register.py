@@ -2,11 +2,12 @@
 
 import csv
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import RELEASE, Row, in_new_process
+from benchmarks.harness import RELEASE, Row, in_new_process, in_turn
 
 # Stations stand near towns, as real ones do, in a region full of borders and coasts.
 COUNTRIES = ("AUT", "BEL", "CHE", "DEU", "DNK", "FRA", "ITA", "NLD")
@@ -71,6 +72,10 @@ def contours(study: str) -> int:
     return len(results["pfd"].layer("contours").features)
 
 
+def _wall_s(study: str, *, release: bool) -> float:
+    return in_new_process(__name__, "contours", study, release=release)[1]
+
+
 def measure() -> list[Row]:
     """Time each size in a new process on one core, start-up included."""
     seconds, peak_mb = {}, {}
@@ -81,7 +86,7 @@ def measure() -> list[Row]:
             if made != count:
                 raise RuntimeError(f"{made} contours came from {count} stations")
             if count == 10_000:
-                _, release_s, _ = in_new_process(__name__, "contours", study, release=True)
+                seconds[count], release_s = in_turn(partial(_wall_s, study))
     slower_percent = 100 * (seconds[10_000] / release_s - 1)
     ratio = seconds[100_000] / seconds[10_000]
     return [

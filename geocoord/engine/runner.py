@@ -1,8 +1,9 @@
 """Run a study's analyses, each after those that it depends on."""
 
+import gc
 import importlib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from types import ModuleType
 from typing import Any
@@ -18,6 +19,9 @@ from geocoord.study.methods import Analysis
 from geocoord.study.model import Study
 from geocoord.world.site import Site
 from geocoord.world.terrain import Terrain
+
+# At Python's usual 700, up to a third of the time on a register goes to seeking garbage.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +70,22 @@ def run(
 ) -> Results:
     """Run every analysis, or `only` those named, reusing what `cache` still holds."""
     ids = list(contents.items["analysis"]) if only is None else only
-    with closing(work or Work()) as place:
+    with closing(work or Work()) as place, _seldom_collecting():
         runner = _Runner(contents, place, cache)
         return gather(contents, {id: runner.result(id) for id in ids})
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    usual = gc.get_threshold()[0]
+    if not 0 < usual < OBJECTS_BETWEEN_COLLECTIONS:
+        yield
+        return
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(usual)
 
 
 def gather(contents: Contents, by_id: Mapping[str, Result]) -> Results:

@@ -9,14 +9,13 @@ from typing import Any
 
 import streamlit as st
 
+from geocoord.engine import runner
 from geocoord.ui import launch, session, warm_up
 from geocoord.ui.map import study_map
 from geocoord.ui.panels import answer, dialogs, study_panel, toolbar
 from geocoord.ui.state.runs import explain
 from geocoord.ui.text import plain
 
-# At Python's usual 700, a third of the time of an edit to a register goes to seeking garbage.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><circle cx="16" cy="16" r="14" '
     'fill="#cfe3f5" stroke="#0b63a5" stroke-width="3"/>'
@@ -29,7 +28,7 @@ def main() -> None:
     launch.stop_address_lookups()  # for `streamlit run`, which passes by `launch`
     if st.context.url:  # a browser's page, and not a script's
         warm_up.begin()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(runner.OBJECTS_BETWEEN_COLLECTIONS)
     st.set_page_config(page_title="geocoord", page_icon=_ICON, layout="wide")
     panels = st.session_state.get("panels", _HIDDEN)
     hidden = "".join(rules for name, rules in _HIDDEN.items() if name not in panels)

@@ -122,9 +122,9 @@ def range_warnings(*, distance_km: ArrayLike, height_product_m2: float) -> list[
     """Say where a result rests on the formula beyond its stated range."""
     d_km = np.asarray(distance_km)
     warnings = []
-    if np.any(d_km < DISTANCE_RANGE_KM[0]):
+    if (d_km < DISTANCE_RANGE_KM[0]).any():
         warnings.append(TOO_NEAR)
-    if np.any(d_km > DISTANCE_RANGE_KM[1]):
+    if (d_km > DISTANCE_RANGE_KM[1]).any():
         warnings.append(TOO_FAR)
     if height_product_m2 > MAX_HEIGHT_PRODUCT_M2:
         warnings.append(TOO_HIGH)

@@ -141,14 +141,17 @@ def _cut(result: Result, own: set[str], codes: Collection[str], others: _Others)
     contours = {f.properties.get("id") for each in layers for f in each.features}
 
     def table(whole: Table) -> Table:
-        def is_own(row: Mapping[str, Any]) -> bool:
-            mine = row.get("contour", "") in contours or any(
-                row.get(key) in own for key in _STATION_COLUMNS
-            )
-            rest = [value for key, value in row.items() if key != "contour" and value not in own]
-            return mine and theirs(row) and not others.named_in(rest)
+        keys = [column.key for column in whole.columns]
+        mine = {"contour": contours} | dict.fromkeys(_STATION_COLUMNS, own)
+        marks = [(at, mine[key]) for at, key in enumerate(keys) if key in mine]
+        numbers = {n for at, ids in marks for n, row in enumerate(whole.rows) if row[at] in ids}
 
-        rows = [tuple(row.values()) for row in whole.records() if is_own(row)]
+        def may_be_shown(row: Mapping[str, Any]) -> bool:
+            rest = [value for key, value in row.items() if key != "contour" and value not in own]
+            return theirs(row) and not others.named_in(rest)
+
+        found = (tuple(whole.rows[n]) for n in sorted(numbers))
+        rows = [row for row in found if may_be_shown(dict(zip(keys, row, strict=True)))]
         return replace(whole, rows=rows, note="" if others.named_in(whole.note) else whole.note)
 
     working, criterion = result.working, result.verdict.criterion

@@ -72,7 +72,7 @@ class Paths:
     def sites_per_piece(self) -> int:
         """How many sites make a piece of work of about a second."""
         if self.same_everywhere:
-            return 500
+            return 1000
         return 24 if self.medium.may_skip and not self.medium.terrain else 2
 
     @property
