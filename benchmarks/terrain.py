@@ -20,7 +20,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.harness import SHARED, Row, against_release, best_time, in_new_process
+from benchmarks.harness import SHARED, Row, against_release, best_time, in_new_process, in_turn
 
 TILE = SHARED / "real" / "terrain" / "N44W072.hgt.zip"
 LAT_DEG, LON_DEG = 44.5, -71.5
@@ -28,6 +28,7 @@ FREQUENCY_MHZ, TIME_PERCENT, HEIGHTS_M = 1500.0, 10.0, (30.0, 10.0)
 SIZE = 201
 # The side of a cell in arc-seconds, and the profile step in metres that pycraf takes for it.
 MAPS = ((3, 30),)
+_MAP_ROUNDS = 5
 REGISTER = 10_000
 STUDY = """format = 1
 terrain = {terrain}
@@ -85,8 +86,8 @@ def _smooth_rows(folder: Path) -> list[Row]:
 
 def _terrain_row(folder: Path) -> Row:
     study = write_register(folder / "hills", 16, "p452", terrain=True, stated=True)
-    ours_s, release_s = (
-        in_new_process(__name__, "contours", study, release=release)[0] for release in (False, True)
+    ours_s, release_s = in_turn(
+        lambda release: in_new_process(__name__, "contours", study, release=release)[0]
     )
     what = "P.452 contour, zipped 3″ terrain, 360 radials to 30 km"
     return against_release(what, ours_s, release_s, 3)
@@ -98,11 +99,16 @@ def _map_rows(folder: str) -> list[Row]:
     rows = []
     for cell_arcsec, step_m in MAPS:
         what = f"P.452 loss map from files, 201 × 201 cells of {cell_arcsec}″, {step_m} m step"
-        seconds, loss_db = in_new_process(__name__, "ours", folder, cell_arcsec, step_m)[0]
-        if importlib.util.find_spec("pycraf") is None:
+        sides = ["ours", "peer"] if importlib.util.find_spec("pycraf") else ["ours"]
+        runs = [
+            [in_new_process(__name__, side, folder, cell_arcsec, step_m)[0] for side in sides]
+            for _ in range(_MAP_ROUNDS)
+        ]
+        seconds, *others_s = np.median([[each[0] for each in run] for run in runs], axis=0).tolist()
+        if not others_s:
             rows.append(Row(what, f"{seconds:.3f} s; pycraf is not installed"))
             continue
-        peer_s, peer_db = in_new_process(__name__, "peer", folder, cell_arcsec, step_m)[0]
+        (peer_s,), ((_, loss_db), (_, peer_db)) = others_s, runs[0]
         ratio = peer_s / seconds
         median, most = np.nanpercentile(np.abs(np.subtract(loss_db, peer_db)), [50, 90])
         measured = f"{seconds:.3f} s against pycraf's {peer_s:.2f} s: {ratio:.1f} times as fast"
