@@ -28,7 +28,8 @@ def gain_dbi(off_axis_deg):
 
 @pytest.mark.parametrize("fleet", FLEETS.values(), ids=FLEETS)
 @pytest.mark.parametrize(("step_s", "per_node"), [(7.0, 8), (0.04, 1500), (977.0, 1)])
-def test_the_sum_equals_that_over_every_satellite_and_step(fleet, step_s, per_node):
+@pytest.mark.parametrize("ragged_deg", [0, 2])
+def test_the_sum_equals_that_over_every_satellite_and_step(fleet, step_s, per_node, ragged_deg):
     rng, steps = np.random.default_rng(1), 1601
     positions_km = fleet.positions_km(fleet.epoch, step_s * np.arange(steps))
     emission = downlink.Emission(10 ** (downlink.TABLE_ELEVATIONS_DEG.clip(max=60) / 900))
@@ -36,7 +37,7 @@ def test_the_sum_equals_that_over_every_satellite_and_step(fleet, step_s, per_no
     for lowest_deg in (-2, 0, 3, 25):
         lat_deg, lon_deg, facing_deg = rng.uniform([-55, -60, 0], [55, 60, 360])
         turns_deg = np.linspace(-180, 180, 9)
-        sin_horizon = np.sin(np.radians(lowest_deg + np.resize(rng.uniform(0, 2, 8), 9)))
+        sin_horizon = np.sin(np.radians(lowest_deg + np.resize(rng.uniform(0, ragged_deg, 8), 9)))
         receiver = downlink.Receiver(
             orbits.ecef_km(lat_deg, lon_deg),
             downlink.receiver_axes(orbits.local_axes(lat_deg, lon_deg), facing_deg, 0.0),
