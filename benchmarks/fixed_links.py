@@ -1,6 +1,6 @@
 """Interference into fixed links: speed against the release and Skyfield, memory and workers.
 
-To keep the topic short, the 100 links meet the release over 10 days, and the long run is 90 days.
+To keep the topic short, the 100 links meet the release over 10 days.
 """
 
 import time
@@ -12,7 +12,7 @@ import geocoord
 from benchmarks.harness import Row, against_release, best_time, in_new_process, in_turn
 
 LINKS, SATELLITES, STEP_S = 100, 66, 5
-SHORT_DAYS, MONTH_DAYS, LONG_DAYS = 10, 30, 90
+SHORT_DAYS, MONTH_DAYS, LONG_DAYS = 10, 30, 365
 MES_LINKS = 5
 POLAR = {
     "satellites": SATELLITES,
@@ -73,13 +73,14 @@ def cpu_s() -> list[float]:
     """Return the processor time of each case that meets the release, after a first small run."""
     simulate(0.01)
     among_terminals(1, stated=True)
+    # A second run of the MES would find their coasts ready, so theirs is a first run.
     jobs = (
-        lambda: among_terminals(MES_LINKS, stated=True),
-        lambda: among_terminals(MES_LINKS, stated=False),
-        lambda: under_shell(3),
-        lambda: simulate(SHORT_DAYS),
+        (lambda: among_terminals(MES_LINKS, stated=True), 1),
+        (lambda: among_terminals(MES_LINKS, stated=False), 1),
+        (lambda: under_shell(3), 3),
+        (lambda: simulate(SHORT_DAYS), 1),
     )
-    return [best_time(job, repeats=1, clock=time.process_time) for job in jobs]
+    return [best_time(job, repeats, time.process_time) for job, repeats in jobs]
 
 
 def timed(days: float, workers: int) -> tuple[list[Any], float]:
