@@ -146,7 +146,10 @@ def test_a_country_too_small_for_the_line_is_judged_on_its_border(run):
 
 def test_the_greatest_erp_is_on_the_limit(run):
     climate = {"propagation": {"delta_n": 45, "n0": 325}}
-    row = first(run(BERN, **climate))
+    row = first(result := run(BERN, **climate))
+    quoted = result.figure("max_erp_dbw").value
+    assert 0 <= row["max_erp_dbw"] - quoted < 0.1
+    assert f"{abs(quoted):.1f} dBW e.r.p." in result.verdict.text
     power_dbw = 14 + row["max_erp_dbw"] - row["erp_dbw"]
     under, over = (run(BERN | {"power_dbw": power_dbw + db}, **climate) for db in (-0.2, 0.05))
     assert (under.verdict.state, over.verdict.state) == ("pass", "consult")

@@ -136,8 +136,8 @@ def _summary(findings: Findings) -> str:
         sentences.append(f"{over or 'None'} of {counted} exceed{'s' * (over < 2)} the limit.")
     who = f"The worst, {top.site.id}," if len(examined) > 1 else top.site.id
     sentences.append(f"{who} {_finding(findings.settings, borders, top)}")
-    if top.max_erp_dbw is not None:
-        erp = digits.decibels(np.floor(10 * top.max_erp_dbw) / 10, "dBW")
+    if top.quoted_erp_dbw is not None:
+        erp = digits.decibels(top.quoted_erp_dbw, "dBW")
         sentences.append(f"It is within the limit up to {erp} e.r.p.")
     if findings.consult:
         sentences.append(_whom(borders, findings.consult))

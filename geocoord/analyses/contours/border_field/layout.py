@@ -185,7 +185,7 @@ def _figures(findings: Findings) -> list[Figure]:
         Figure(
             "max_erp_dbw",
             "Greatest e.r.p.",
-            top.max_erp_dbw,
+            top.quoted_erp_dbw,
             "dBW",
             f"{id}, within the limit",
             True,

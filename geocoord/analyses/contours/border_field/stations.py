@@ -107,6 +107,12 @@ class Assessment:
         margin_db = min([self.beyond_db, *(each.margin_db for each in self.worst)])
         return self.erp_dbw + margin_db if 0 <= margin_db < np.inf else None
 
+    @property
+    def quoted_erp_dbw(self) -> float | None:
+        """`max_erp_dbw` to a tenth of a dB, rounded down so that it is within the limit too."""
+        exact = self.max_erp_dbw
+        return None if exact is None else float(np.floor(10 * exact)) / 10
+
 
 def site_of(station: BaseStation) -> Site:
     """Return a base station as the fixed end of paths."""
