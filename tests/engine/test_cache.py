@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -47,6 +48,27 @@ def test_deleting_one_of_many_stations_recomputes_one_batch(monkeypatch):
     result = geocoord.run(fewer, only=["all"], cache=cache, workers=1)["all"]
     assert result.figure("stations").value == 2499
     assert 0 < len(computed) <= 1500
+
+
+def test_a_cache_cuts_the_work_otherwise_and_changes_no_answer(rng):
+    places = rng.uniform([45, 4], [51, 11], (400, 2)).tolist()
+    stations = [{"id": f"s{n}", "lat_deg": a, "lon_deg": b} for n, (a, b) in enumerate(places)]
+    study = study_of().replace(base_station=stations)
+    plain, kept = (
+        geocoord.run(study, only=["all"], cache=cache, workers=1)["all"]
+        for cache in (None, geocoord.Cache())
+    )
+    assert (plain.verdict, plain.tables) == (kept.verdict, kept.tables)
+
+
+def test_a_run_leaves_the_garbage_collector_as_it_was():
+    before = gc.get_threshold()
+    gc.set_threshold(701)
+    try:
+        geocoord.run(study_of(), workers=1)
+        assert gc.get_threshold() == (701, *before[1:])
+    finally:
+        gc.set_threshold(*before)
 
 
 def test_a_changed_file_makes_a_result_stale(tmp_path):

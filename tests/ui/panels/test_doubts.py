@@ -29,6 +29,19 @@ def follow(bench, key):
     return test
 
 
+def test_doubts_past_the_third_are_drawn_once_unfolded(sharing):
+    test = AppTest.from_function(page, default_timeout=120)
+    test.session_state["bench"] = sharing
+    test.session_state["doubts"] = [Doubt(f"Unsure {n}.", "terrain") for n in range(5)]
+
+    def links():
+        return sum(each.label.startswith("Go to") for each in test.run().button)
+
+    assert links() == 3
+    test.session_state["more-doubts-"] = True
+    assert links() == 5
+
+
 def box(test, label):
     return next(each for each in test.text_input if each.label.startswith(label))
 
