@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from geocoord.study.keys import with_value
     from geocoord.study.model import Study
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Cache",
