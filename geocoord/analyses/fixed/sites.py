@@ -19,7 +19,7 @@ from geocoord.world.water import Water
 
 _HIGH_GROUND_M = 500.0
 _AZIMUTHS_DEG = np.arange(360.0)
-_DISTANCES_KM = np.geomspace(0.2, 150, 120)
+_DISTANCES_KM = np.geomspace(0.2, horizon.RANGE_KM, 120)
 _ENDS = {"tx_ground_m": "transmitter", "rx_ground_m": "receiver"}
 
 HORIZON = (

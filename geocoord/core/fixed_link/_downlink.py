@@ -136,7 +136,7 @@ def _aside_first(
         satellite, node = arcs[arc, 0], arcs[arc, 1]
         least_km = math.inf
         for end in range(node, node + 2):
-            offset = _minus(_at_row(at[satellite], end, 0), site)
+            offset = _minus(_at_node(at, np.uint64(satellite), np.uint64(end)), site)
             ahead_km = _dot(offset, beam)
             across_km = math.sqrt(max(_dot(offset, offset) - ahead_km * ahead_km, 0.0))
             # The distance to the line of the cone's edge; negative inside.

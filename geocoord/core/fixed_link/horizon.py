@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from geocoord.quantities import Floats
 
 EDITION = "ITU-R P.834-9"
+#: [ours] How far ground that hides the sky is looked for.
+RANGE_KM = 150.0
 _EFFECTIVE_RADIUS_M = 6_371_000 * 4 / 3
 # [ours] A ridge hides a satellite once its knife edge takes 20 dB, which is at this ν.
 _SHADOW_NU = 2.2

@@ -25,6 +25,8 @@ Mapper = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 
 BEAM_AREA_KM2 = 12e6
 PIECE_TRIALS = 256 * GROUP
+#: How a warning about the distances of MES ends.
+OUT_OF_RANGE = "outside the range of eq. (31)."
 
 # C/(N+I) less the protection ratio. The steps shrink towards zero, where the curve has a cusp.
 _STEPS_DB = np.concatenate([np.geomspace(0.001, 0.8, 21), np.arange(1, 10, 0.5), np.arange(10, 41)])
@@ -435,7 +437,4 @@ def _warnings(case: Case, tally: _Tally, upper: float, relative_error: float) ->
     wordings = ("nearer than 1 km", "farther than 600 km")
     for share, where in zip(tally.outside_range / tally.total, wordings, strict=True):
         if share >= 0.05:
-            yield (
-                f"{100 * share:.0f} % of the probability comes from MES {where}, "
-                "outside the range of eq. (31)."
-            )
+            yield f"{100 * share:.0f} % of the probability comes from MES {where}, {OUT_OF_RANGE}"

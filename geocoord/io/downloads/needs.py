@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from geocoord.core.fixed_link import horizon
 from geocoord.engine import regions
 from geocoord.engine.scene import Contents, Scene
 from geocoord.errors import InputError
@@ -29,8 +30,6 @@ from geocoord.world.downloads.sources import Copernicus, GhsPop, Tile
 
 _PLACED = ("base_station", "fs_link", "gateway")
 _POINTS_ON_A_HOP = 33
-# How far `analyses.fixed.sites` looks for a receiver's horizon.
-_SKYLINE_KM = 150.0
 
 
 def ranges_km(contents: Contents) -> dict[str, float]:
@@ -45,10 +44,10 @@ def ranges_km(contents: Contents) -> dict[str, float]:
 def _horizon_km(contents: Contents, analysis: Analysis) -> float:
     """Return how far an analysis looks for ground that hides the sky."""
     if isinstance(analysis, Threshold):
-        return _SKYLINE_KM if contents.items["fs_link"] else 0.0
+        return horizon.RANGE_KM if contents.items["fs_link"] else 0.0
     if isinstance(analysis, FixedLinkAnalysis):
         looks = analysis.propagation.use_terrain and "horizon_deg" not in analysis.model_fields_set
-        return _SKYLINE_KM if looks and any(_in_orbit(contents, analysis)) else 0.0
+        return horizon.RANGE_KM if looks and any(_in_orbit(contents, analysis)) else 0.0
     return analysis.horizon_range_km
 
 

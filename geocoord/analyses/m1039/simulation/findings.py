@@ -19,7 +19,7 @@ from geocoord.analyses.m1039.simulation.risk_map import RiskMap, risk_map
 from geocoord.core import sm1751
 from geocoord.core.m1039 import channels
 from geocoord.core.m1039.case import MOST_ACTIVE_MES, Case
-from geocoord.core.m1039.interference import Interference, simulate
+from geocoord.core.m1039.interference import OUT_OF_RANGE, Interference, simulate
 from geocoord.engine.judge import Assumed, Margin
 from geocoord.engine.result import Doubt
 from geocoord.engine.scene import Scene
@@ -229,7 +229,7 @@ def _out_of_range(settings: Simulation, population: MesPopulation, victims: Vict
 
 def _explained(warning: str) -> str:
     """Add to a warning of the distances of MES why it is no doubt."""
-    if not warning.endswith("outside the range of eq. (31)."):
+    if not warning.endswith(OUT_OF_RANGE):
         return warning
     return (
         f"{warning} That bars no pass: Annex 3 uses its own eq. (39) at every distance, which is "
