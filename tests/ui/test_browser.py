@@ -360,3 +360,5 @@ def test_work_outlasts_a_reload_and_a_restart_and_stays_private(driver, open_app
         mine.button("Open", mine.toolbar).click()
         mine.button("Continue").click()
         expect(mine.answer).to_contain_text("my-secret-site")
+        mine.idle()
+        mine.page.close()  # what it is still loading would fail when the server ends
